@@ -1,0 +1,52 @@
+"""What each benchmark reports, and how it is timed."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the table in docs/performance.md."""
+
+    work: str
+    ours: str
+    """Our time and error, such as ``measured(seconds, error)``."""
+    beside: str
+    """What it is compared with, and at which settings."""
+    theirs: str
+    result: str
+    """The ratio or figure that the target speaks of."""
+    target: str
+    met: bool
+
+
+def best_time(work: Callable[[], object], budget: float = 1.0) -> float:
+    """Seconds a call: the best of the batches that fit in `budget` seconds, and of two at least, after a warm-up."""
+    start = time.perf_counter()
+    work()
+    first = time.perf_counter() - start
+    calls, batches, start = max(1, int(0.02 / first)), [], time.perf_counter()
+    while len(batches) < 2 or time.perf_counter() - start < budget:
+        began = time.perf_counter()
+        for _ in range(calls):
+            work()
+        batches.append((time.perf_counter() - began) / calls)
+    return min(batches)
+
+
+def measured(seconds: float, error: float | None = None) -> str:
+    scale, unit = next(pair for pair in [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")] if seconds >= pair[0])
+    return f"{figure(seconds / scale)} {unit}" + ("" if error is None else f", error {error:.0e}")
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def faster(
+    work: str, ours: tuple[float, float | None], beside: str, theirs: tuple[float, float | None], target: float
+) -> Row:
+    """A row whose target is a speed-up. `ours` and `theirs` are each (seconds, error against a reference)."""
+    ratio = theirs[0] / ours[0]
+    return Row(work, measured(*ours), beside, measured(*theirs), f"{figure(ratio)}×", f"{target:,g}×", ratio >= target)

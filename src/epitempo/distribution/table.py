@@ -1,0 +1,73 @@
+"""A distribution given as weights on evenly spaced days."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from epitempo.distribution.base import Distribution
+from epitempo.distribution.parametric import unit_uniform_laplace
+from epitempo.errors import InputError
+from epitempo.inputs import NonNegative, Positive, Weights
+from epitempo.result import Complexes, Floats
+
+MAX_VALUES = 10_000
+
+
+class Table(Distribution):
+    """Weights on the days first, first + step, …, rescaled to sum to 1."""
+
+    shape: Literal["table"] = "table"
+    values: Weights = ()
+    """The weight of each day, at any scale."""
+    first: NonNegative | None = None
+    """The day of the first weight; required unless a file has a day column."""
+    step: Positive = 1.0
+    """The time between weights."""
+    reading: Literal["points", "centred", "from"] = "points"
+    """Each weight sits on its day (points), spreads half a step either side (centred), or fills the step (from)."""
+    file: Path | None = None
+    """A CSV, TSV, xlsx or Parquet file that holds the weights."""
+    column: str | None = None
+    """The column of the file to use, if there is a choice."""
+    origin: str | None = None
+    """Where the values came from; filled in when they are read from a file."""
+
+    @model_validator(mode="after")
+    def _is_a_distribution(self) -> Self:
+        if not 0 < len(self.values) <= MAX_VALUES:
+            raise InputError(f"{len(self.values)} values; give from 1 to {MAX_VALUES:,}, or a file", "values")
+        if not any(self.values):
+            raise InputError("all are 0; give some day a weight", "values")
+        if self.first is None:
+            raise InputError("missing; say which day the first weight belongs to, usually 0 or 1", "first")
+        return self
+
+    def _bins(self) -> tuple[Floats, Floats, Floats]:
+        """The start, end and probability of each bin that has weight, before the shift. A point has no width."""
+        weights = np.array(self.values) / max(self.values)
+        days = (self.first or 0.0) + self.step * np.flatnonzero(weights)
+        before, after = {"points": (0, 0), "centred": (0.5, 0.5), "from": (0, 1)}[self.reading]
+        starts = np.maximum(days - before * self.step, -self.shift)  # nothing comes before time 0
+        return starts, days + after * self.step, weights[weights > 0] / weights.sum()
+
+    def _bare_laplace(self, s: Complexes) -> Complexes:
+        starts, ends, weights = self._bins()
+        s = s[..., None]
+        return (np.exp(-s * starts) * unit_uniform_laplace(s * (ends - starts))) @ weights
+
+    def _bare_moments(self) -> tuple[float, float]:
+        starts, ends, weights = self._bins()
+        mean = weights @ (starts + ends) / 2
+        return float(mean), float(weights @ (((starts + ends) / 2 - mean) ** 2 + (ends - starts) ** 2 / 12))
+
+    def _bare_support(self) -> tuple[float, float]:
+        starts, ends, _ = self._bins()
+        return float(starts[0]), float(ends[-1])
+
+    def _abscissa(self) -> float:
+        return -np.inf
+
+    def _notes(self) -> tuple[str, ...]:
+        return (self.origin,) if self.origin else ()

@@ -1,0 +1,1 @@
+"""The peak and the course of a closed SIR or SEIR epidemic."""

@@ -1,0 +1,1 @@
+"""Extinction of a stochastic SIS epidemic under seasons."""

@@ -1,0 +1,1 @@
+"""Waves from a delayed behavioural response."""

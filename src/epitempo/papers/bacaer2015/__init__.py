@@ -1,0 +1,1 @@
+"""Bacaër (2015): the stochastic SIS model in a periodic environment."""

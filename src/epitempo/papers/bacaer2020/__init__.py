@@ -1,0 +1,1 @@
+"""Bacaër (2020): the date of the SIR peak."""

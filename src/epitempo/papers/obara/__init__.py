@@ -1,0 +1,1 @@
+"""Obara: stability of an epidemic model with a delayed change of behaviour."""
