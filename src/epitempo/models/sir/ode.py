@@ -1,0 +1,92 @@
+"""SIR and SEIR by integration, in variables that keep their relative accuracy. Time is in infectious periods.
+
+    z = (R − R(0)) / I(0)    z′ = e^y                        and S = S(0) e^(−R0 z I(0)/N)
+    y = ln(I / I(0))         y′ = q
+    q = I′/I                 q′ = (x − q)/L − p q            x = R0 S/N − 1; L is the latent period
+    p = E / (L I)            p′ = (1 + x − p)/L − p (p − 1)
+
+In SIR q = x. In SEIR p = 1 + q, yet both are kept: q is tiny near the threshold, and p at the start and in the tail.
+The system is stiff near the threshold and for a short latent period, so the integrator is LSODA.
+"""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import ODEintWarning, odeint, solve_ivp
+
+from epitempo.errors import SolverError
+from epitempo.models.sir.outbreak import Outbreak
+from epitempo.result import Floats
+
+ROUGH, FINE = 1e-12, 3e-14  # each problem is solved at both tolerances, and the difference estimates the error
+MAX_STEPS = 100_000  # between two rows
+
+
+class System(NamedTuple):
+    slopes: Callable[[float, Floats], list[float]]
+    start: list[float]
+    scales: Floats
+    """Below these sizes a variable's error is held absolute."""
+
+
+def _system(outbreak: Outbreak) -> System:
+    r0, susceptible, infected, excess, L = outbreak
+    force, reproduction = r0 * infected, r0 * susceptible
+
+    def sir(_: float, state: Floats) -> list[float]:
+        z, y = state.tolist()
+        u = force * abs(z)
+        return [math.exp(min(y, ceiling)), excess * math.exp(-u) + math.expm1(-u)]
+
+    def seir(_: float, state: Floats) -> list[float]:
+        z, y, q, p = state.tolist()
+        u = force * abs(z)
+        left = math.exp(-u)
+        x = excess * left + math.expm1(-u)
+        return [math.exp(min(y, ceiling)), q, (x - q) / L - p * q, (reproduction * left - p) / L - p * (p - 1)]
+
+    ceiling = 1 - math.log(infected)  # I < N; only a trial step that will be rejected goes above
+    if not L:
+        return System(sir, [0.0, 0.0], np.array([1e-6, 1.0]))
+    slowest = abs(outbreak.growth_rate(abs(excess) + math.sqrt(infected)))
+    return System(seir, [0.0, 0.0, -1.0, 0.0], np.array([1e-6, 1.0, min(slowest, 1.0), 1e-12]))
+
+
+def curves(outbreak: Outbreak, times: Floats, tolerance: float) -> Floats:
+    """Rows of S/S(0), E/I(0), I/I(0) and (R − R(0))/I(0) at `times`, which start at 0."""
+    slopes, start, scales = _system(outbreak)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ODEintWarning)
+        try:
+            states = odeint(
+                slopes, start, times, rtol=tolerance, atol=tolerance * scales, mxstep=MAX_STEPS, tfirst=True
+            )
+        except ODEintWarning as warning:
+            raise SolverError(f"the integrator stopped: {warning}") from None
+    z, y = states.T[:2]
+    exposed = outbreak.latency * np.maximum(states[:, -1], 0.0) * np.exp(y)
+    return np.array([np.exp(-outbreak.r0 * outbreak.infected * z), exposed, np.exp(y), z])
+
+
+def last_turn(outbreak: Outbreak, tolerance: float) -> tuple[float, float]:
+    """The time from which I of a growing SEIR outbreak falls for good, and ln(I/I(0)) there.
+
+    At q = 0, q′ has the sign of x, which only falls. So I has one maximum after time 0 at most, and has passed it
+    once q and x are both negative.
+    """
+    slopes, start, scales = _system(outbreak)
+    at_threshold = math.log1p(outbreak.excess) / (outbreak.r0 * outbreak.infected)
+
+    def may_rise(_: float, state: Floats) -> float:
+        return max(state[2] / scales[2], 1 - state[0] / at_threshold)
+
+    may_rise.terminal = True  # type: ignore[attr-defined]
+    solution = solve_ivp(
+        slopes, (0, math.inf), start, "LSODA", events=may_rise, rtol=tolerance, atol=tolerance * scales
+    )
+    if solution.status != 1:
+        raise SolverError(f"the integrator stopped before the peak: {solution.message}")
+    return float(solution.t[-1]), float(solution.y[1, -1])
