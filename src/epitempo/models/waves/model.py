@@ -1,0 +1,128 @@
+"""An SIR epidemic in which people cut their contacts in response to past prevalence.
+
+    S′ = b − βSI/(1 + αM) − μS,    I′ = βSI/(1 + αM) − (μ + γ)I,    M(t) = E[I(t − τ − X)],
+
+where τ is the delay and X is drawn from the spread. Equation numbers are those of Obara, whose model (1.4) has X = 0.
+"""
+
+import math
+import sys
+from fractions import Fraction
+from typing import NamedTuple, Self
+
+from pydantic import model_validator
+
+from epitempo.distribution import AnyDistribution, Distribution, Fixed, Sum
+from epitempo.errors import InputError
+from epitempo.inputs import NonNegative, Positive
+from epitempo.question import QuestionInputs
+
+EPSILON = sys.float_info.epsilon
+SMALLEST, LARGEST = 1e-20, 1e20  # products of several rates must stay within floating point
+OUT_OF_RANGE = f"is out of range; choose units that put it within {SMALLEST:g} to {LARGEST:g}"
+MAX_RADIANS = 3e5  # work and memory grow with the phase through which the delay turns the fastest wave
+
+
+class Linearisation(NamedTuple):
+    """Small waves e^(λt) about the endemic state obey λ² + Bλ + C + A(λ + μ) E[e^(−λ(τ + X))] = 0, which is (2.12)."""
+
+    A: float
+    B: float
+    C: float
+    mu: float
+
+    def top_frequency(self) -> float:
+        """Above this frequency, right of the imaginary axis, λ² + Bλ + C outweighs the delayed term."""
+        return 1.1 * (self.A + math.sqrt(self.C + self.A * self.mu))
+
+
+def quadratic_roots(b: float, c: float) -> tuple[complex, complex]:
+    """The roots of λ² + bλ + c for positive b and c, the rightmost or upper one first."""
+    discriminant = b * b / 4 - c
+    if discriminant < 0:
+        return complex(-b / 2, math.sqrt(-discriminant)), complex(-b / 2, -math.sqrt(-discriminant))
+    far = -b / 2 - math.sqrt(discriminant)
+    return complex(c / far), complex(far)
+
+
+def in_series(spread: Distribution | None) -> tuple[float, list[Distribution]]:
+    """A spread as a fixed time and its random stages, whose own shifts are already counted in that time."""
+    if spread is None:
+        return 0.0, []
+    if isinstance(spread, Sum):
+        shifts, stages = zip(*map(in_series, spread.parts), strict=True)
+        return spread.shift + sum(shifts), [stage for part in stages for stage in part]
+    return spread.shift, [] if isinstance(spread, Fixed) else [spread]
+
+
+class ResponseInputs(QuestionInputs):
+    birth: Positive
+    """Births per unit time, all susceptible. The population settles at birth/death."""
+    death: Positive
+    """The death rate per head: one over the mean life span."""
+    recovery: NonNegative
+    """The recovery rate: one over the mean infectious period."""
+    transmission: NonNegative
+    """β in the incidence βSI, before any response; S and I are in the units of birth/death."""
+    sensitivity: NonNegative
+    """α: a past prevalence M divides transmission by 1 + αM."""
+    spread: AnyDistribution | None = None
+    """The distribution of a further, random wait that is added to the delay."""
+
+    @model_validator(mode="after")
+    def _is_in_range(self) -> Self:
+        for name in ("birth", "death", "recovery", "transmission", "sensitivity"):
+            if (value := getattr(self, name)) and not SMALLEST <= value <= LARGEST:
+                raise InputError(f"{value:g} {OUT_OF_RANGE}", name)
+        for stage in in_series(self.spread)[1]:
+            for name in ("mean", "sd", "high", "step"):
+                if not SMALLEST <= (value := getattr(stage, name, 1.0)) <= LARGEST:
+                    raise InputError(f"{name} {value:g} {OUT_OF_RANGE}", "spread")
+        return self
+
+    def _exit_rate(self) -> float:
+        return self.death + self.recovery
+
+    def _r0(self) -> float:
+        return self.transmission * self.birth / (self.death * (self.death + self.recovery))
+
+    def _excess(self) -> float:
+        """R0 − 1, without cancellation; 0 if R0 is 1 to within the rounding of the inputs."""
+        excess = self._r0() - 1
+        if abs(excess) < 0.1:
+            b, mu, gamma, beta = map(Fraction, (self.birth, self.death, self.recovery, self.transmission))
+            excess = float(beta * b / (mu * (mu + gamma)) - 1)
+        return excess if abs(excess) > 4 * EPSILON else 0.0
+
+    def _steady_state(self) -> tuple[float, float]:
+        """S and I: the endemic state (2.3) if R0 > 1, and else the disease-free one."""
+        alpha, beta, mu, excess = self.sensitivity, self.transmission, self.death, self._excess()
+        if excess <= 0:
+            return self.birth / mu, 0.0
+        return (mu + self.recovery + alpha * self.birth) / (alpha * mu + beta), excess * mu / (alpha * mu + beta)
+
+    def _linearisation(self) -> Linearisation:
+        infected, k = self._steady_state()[1], self._exit_rate()
+        cut = self.sensitivity * infected
+        force = self.transmission * infected / (1 + cut)
+        return Linearisation(k * cut / (1 + cut), self.death + force, k * force, self.death)
+
+    def _longest_wait(self) -> float:
+        """The time scale of the spread."""
+        mean, variance = self.spread._moments() if self.spread else (0.0, 0.0)
+        return mean + math.sqrt(variance)
+
+    def _radians(self, delay: float) -> float:
+        """The phase through which the delay and the spread turn the fastest wave that could be unstable."""
+        linear = self._linearisation()
+        return (delay + self._longest_wait()) * linear.top_frequency() if linear.A else 0.0
+
+    def _refuse_long(self, delay: float, name: str) -> None:
+        if (radians := self._radians(delay)) > MAX_RADIANS:
+            wait = self._longest_wait()
+            longest = (delay + wait) * MAX_RADIANS / radians
+            value, key = (f"{delay:g}", name) if delay >= wait else (f"its mean plus sd, {wait:g},", "spread")
+            raise InputError(f"{value} is too long; at these rates keep {name} plus spread below {longest:.3g}", key)
+
+    def _notes(self) -> tuple[str, ...]:
+        return self.spread._notes() if self.spread else ()

@@ -1,0 +1,140 @@
+"""The wait before the response as a chain of stages, each made of atoms and polynomial pieces of density.
+
+A sum of waits is a chain of convolutions, so the density of a sum is never needed. The fixed time comes last.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from epitempo.distribution import Distribution, Exponential, Gamma, Lognormal, Table, Uniform, Weibull
+from epitempo.errors import SolverError
+from epitempo.models.waves.lobatto import NODES, TO_COEFFICIENTS, N
+from epitempo.models.waves.model import EPSILON, in_series
+from epitempo.result import Floats, Integers
+
+GENERATIONS = 6  # each pass through the loop smooths a kink by one more order
+MAX_BREAKS = 500  # past this many, later generations are left to the step control
+MAX_PIECES = 5000
+
+Tails = Callable[[Floats], tuple[Floats, Floats]]
+
+
+class Chain(NamedTuple):
+    """The pieces of every stage, in order of stage and then of lag."""
+
+    first: Integers
+    """Where each stage's pieces start, and where the last one's end."""
+    low: Floats
+    high: Floats
+    """Equal to `low` for an atom."""
+    mass: Floats
+    density: Floats
+    """A row of Chebyshev coefficients a piece."""
+
+
+class _Stage(NamedTuple):
+    low: Floats
+    high: Floats
+    mass: Floats
+    density: Floats
+    corners: Floats
+    """The lags at which the stage is not smooth."""
+
+
+class Resolution(NamedTuple):
+    """How finely a density must be followed."""
+
+    tolerance: float
+    rate: float
+    """The fastest that I can change, relative to itself."""
+    faintest: float
+    """Less mass than this cannot stir the response, even at the highest prevalence."""
+    until: float
+    """Longer lags only ever reach the constant history."""
+
+
+def chain(delay: float, spread: Distribution | None, resolution: Resolution) -> tuple[Chain, Floats]:
+    """The stages, and the times up to `until` at which the solution may not be smooth, with `until` last."""
+    shift, parts = in_series(spread)
+    stages = [_stage(part, resolution) for part in parts]
+    # A table that is centred on its days may begin before its shift.
+    fixed = max(delay + shift + sum(part._bare_support()[0] for part in parts), 0.0)
+    stages.append(_bins(np.array([fixed]), np.array([fixed]), np.ones(1)))
+    first = np.cumsum([0, *(len(stage.low) for stage in stages)])
+    columns = (np.concatenate(column) for column in list(zip(*stages, strict=True))[:4])
+    return Chain(first, *columns), _breaks([stage.corners for stage in stages], resolution.until)
+
+
+def _breaks(corners: list[Floats], until: float) -> Floats:
+    """The jump at time 0 comes back after every sum of corners."""
+    breaks = np.zeros(1)
+    for lags in corners * GENERATIONS:
+        if len(breaks) * len(lags) > MAX_BREAKS**2:
+            break
+        more = np.union1d(breaks, np.add.outer(breaks, lags))
+        more = more[(np.diff(more, prepend=-1) > 64 * EPSILON * more) & (more < until * (1 - 64 * EPSILON))]
+        if len(more) > MAX_BREAKS + 2 * max(map(len, corners)):
+            break
+        breaks = more
+    return np.append(breaks[1:], until)
+
+
+def _stage(part: Distribution, resolution: Resolution) -> _Stage:
+    """A stage, counted from its shortest lag."""
+    if isinstance(part, Table):
+        starts, ends, weights = part._bins()
+        return _bins(starts - starts[0], ends - starts[0], weights)
+    if isinstance(part, Uniform):
+        return _bins(np.zeros(1), np.array([part.high - part.low]), np.ones(1))
+    with np.errstate(divide="ignore", over="ignore"):
+        return _fitted(_tails(part), part._bare_moments()[0], resolution)
+
+
+def _bins(low: Floats, high: Floats, mass: Floats) -> _Stage:
+    density = np.zeros((len(low), N))
+    np.divide(mass, high - low, out=density[:, 0], where=high > low)
+    return _Stage(low, high, mass, density, np.union1d(low, high))
+
+
+def _tails(part: Distribution) -> Tails:
+    """P(X ≤ x) and P(X > x), each accurate where it is small."""
+    if isinstance(part, Exponential | Weibull):
+        scale, beta = part._parameters() if isinstance(part, Weibull) else (part.mean, 1.0)
+        return lambda x: (-np.expm1(-((x / scale) ** (1 / beta))), np.exp(-((x / scale) ** (1 / beta))))
+
+    from scipy.special import gammainc, gammaincc, ndtr
+
+    if isinstance(part, Lognormal):
+        median, sigma = part._parameters()
+        return lambda x: (ndtr(np.log(x / median) / sigma), ndtr(-np.log(x / median) / sigma))
+    assert isinstance(part, Gamma)
+    shape, rate = (part.mean / part.sd) ** 2, -part._abscissa()
+    return lambda x: (gammainc(shape, rate * x), gammaincc(shape, rate * x))
+
+
+def _fitted(tails: Tails, mean: float, resolution: Resolution) -> _Stage:
+    """Differentiate a piecewise interpolant of the distribution function, so that each piece has its exact mass."""
+    tolerance, rate, faintest, until = resolution
+    end = mean
+    while end < until and tails(np.array(end))[1] > tolerance * faintest / 100:
+        end *= 2
+    waiting, pieces = [(0.0, end)], []
+    while waiting:
+        low, high = waiting.pop()
+        below, above = tails(low + (high - low) * (1 + NODES) / 2)
+        values = below if below[0] < 0.5 else -above
+        coefficients, mass = (values - values[0]) @ TO_COEFFICIENTS, values[-1] - values[0]
+        # I hardly changes across a short piece, so where the mass lies within it hardly matters.
+        misfit = (np.abs(coefficients[-2:]).sum() - 16 * EPSILON * np.abs(values).max()) * min(1, (high - low) * rate)
+        if misfit > tolerance * max(mass, faintest):
+            waiting += [((low + high) / 2, high), (low, (low + high) / 2)]
+        elif mass > 0:
+            pieces.append((low, high, mass, np.append(chebyshev.chebder(coefficients), 0) * 2 / (high - low)))
+        if len(pieces) + len(waiting) > MAX_PIECES:
+            raise SolverError(f"the spread could not be resolved to {tolerance:g}")
+    pieces.append((end, end, float(tails(np.array(end))[1]), np.zeros(N)))
+    low, high, mass, density = map(np.array, zip(*pieces, strict=True))
+    return _Stage(low, high, mass, density, np.zeros(1))
