@@ -1,0 +1,125 @@
+"""One period on a mesh of Gauss panels, with the two periodic solutions that the path to extinction joins.
+
+The endemic cycle x*(t) of Bacaër (2015), equation (15), solves x′ = a x (1 − x) − b x. The chance q*(t) = 1 − e^p*
+that one case starts an outbreak solves the same equation backwards in time. Both are held as logarithms of odds,
+because a long trough takes them far below the smallest double.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from epitempo.result import Floats, Integers
+from epitempo.season import Season
+
+ORDER = 8  # nodes a panel
+REACH = 2.0  # e-folds, or radians of the fastest harmonic, that one panel spans at most
+IDLE = 1e-17  # a panel with a smaller share of the activity changes no path
+BATCH = 1024  # panels evaluated at once, which bounds the memory that a long Fourier series takes
+
+
+def _gauss_rule() -> tuple[Floats, Floats, Floats]:
+    nodes, weights = legendre.leggauss(ORDER)
+    antiderivatives = legendre.legval(nodes, legendre.legint(np.eye(ORDER), lbnd=-1)).T
+    partial = antiderivatives @ np.linalg.inv(legendre.legvander(nodes, ORDER - 1))
+    return (nodes + 1) / 2, weights / 2, np.ascontiguousarray(partial / 2)
+
+
+# On [0, 1]: WEIGHTS @ f is the integral of f, and PARTIAL @ f its integral up to each node.
+NODES, WEIGHTS, PARTIAL = _gauss_rule()
+
+
+class Cycle(NamedTuple):
+    """Arrays have a row a panel and a column a node, or an entry an edge. Rates are multiplied by the panel's width."""
+
+    edges: Floats
+    a: Floats
+    b: Floats
+    growth: float
+    """(a₀ − b)T, which no sum over the mesh could give near the threshold."""
+    log_x: Floats
+    """log x*."""
+    log_o: Floats
+    """The logarithm of the odds o* = q*/(1 − q*)."""
+    edge_log_x: Floats
+    edge_log_o: Floats
+
+
+def running(rates: Floats) -> tuple[Floats, Floats]:
+    """The integral of `rates` from the start of the mesh to each node, and to each edge. Leading axes are kept."""
+    totals = np.cumsum(rates @ WEIGHTS, axis=-1)
+    edges = np.concatenate([np.zeros_like(totals[..., :1]), totals], axis=-1)
+    return edges[..., :-1, None] + rates @ PARTIAL.T, edges
+
+
+def node_times(edges: Floats) -> Floats:
+    return edges[:-1, None] + np.diff(edges)[:, None] * NODES
+
+
+def season_edges(season: Season) -> Floats:
+    """The fewest panels that resolve the season itself."""
+    packed = season._packed()
+    parts = max(1, math.ceil(2 * math.pi * len(packed.cos) / REACH))
+    return _split(packed.edges, np.full(len(packed.edges) - 1, parts))
+
+
+def resolve(transmission: float, recovery: float, season: Season, halvings: int = 0) -> Cycle:
+    """The cycle on a mesh that follows every rate a path can have, with each panel then halved `halvings` times."""
+    growth = (transmission - recovery) * season.period
+    edges = season_edges(season)
+    while True:
+        a, b = _rates(transmission, recovery, season, edges)
+        spans = np.abs(a - b) @ WEIGHTS
+        if spans.max() <= REACH:  # only then can the periodic solutions be found
+            cycle = _solve(edges, a, b, growth)
+            spans = _activity(cycle, np.abs(a - b))
+            if spans.max() <= REACH:
+                break
+        edges = _split(edges, np.maximum(np.ceil(spans / REACH), 1).astype(int))
+    if not halvings:
+        return cycle
+    edges = _split(edges, np.full(len(a), 2**halvings))
+    return _solve(edges, *_rates(transmission, recovery, season, edges), growth)
+
+
+def live_panels(cycle: Cycle) -> Integers:
+    """The panels outside the depths of a trough, where a path only keeps its ratio to the periodic solutions."""
+    return np.flatnonzero(_activity(cycle) > IDLE * min(cycle.growth, 1.0))
+
+
+def _activity(cycle: Cycle, floor: Floats | float = 0.0) -> Floats:
+    """For each panel, the e-folds at the fastest of the rates that are not linear in x or q, or at `floor`."""
+    odds = np.exp(cycle.log_o)
+    saturation = cycle.a * np.maximum(np.exp(cycle.log_x), odds / (1 + odds))
+    return np.maximum(np.maximum(saturation, cycle.b * odds), floor) @ WEIGHTS
+
+
+def _split(edges: Floats, parts: Integers) -> Floats:
+    places = np.append(0, np.cumsum(parts))
+    return np.interp(np.arange(places[-1] + 1), places, edges)
+
+
+def _rates(transmission: float, recovery: float, season: Season, edges: Floats) -> tuple[Floats, Floats]:
+    times, widths = node_times(edges), np.diff(edges)[:, None]
+    factor = np.concatenate([season(times[start : start + BATCH]) for start in range(0, len(times), BATCH)])
+    return transmission * widths * factor, recovery * widths * np.ones(ORDER)
+
+
+def _solve(edges: Floats, a: Floats, b: Floats, growth: float) -> Cycle:
+    against, edge_against = _log_odds_against(a, b, growth)
+    backwards, edge_backwards = _log_odds_against(np.flip(a), np.flip(b), growth)
+    log_x, edge_log_x = -np.logaddexp(0, against), -np.logaddexp(0, edge_against)
+    return Cycle(edges, a, b, growth, log_x, -np.flip(backwards), edge_log_x, -np.flip(edge_backwards))
+
+
+def _log_odds_against(a: Floats, b: Floats, growth: float) -> tuple[Floats, Floats]:
+    """log w at nodes and edges, where w = (1 − x*)/x* is the periodic solution of w′ = b − (a − b) w."""
+    within = (a - b) @ PARTIAL.T
+    before = np.append(0.0, np.cumsum((a - b) @ WEIGHTS))
+    source = b * np.exp(within)
+    gains = before[:-1] + np.log(source @ WEIGHTS)
+    start = np.logaddexp.reduce(gains) - growth - math.log(-math.expm1(-growth))
+    at_edges = np.logaddexp.accumulate(np.append(start, gains)) - before
+    return np.logaddexp(at_edges[:-1, None], np.log(source @ PARTIAL.T)) - within, at_edges

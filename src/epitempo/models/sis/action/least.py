@@ -1,0 +1,50 @@
+"""The least action to a checked accuracy, by the method that suits the length of the season."""
+
+from typing import NamedTuple
+
+from epitempo.errors import SolverError
+from epitempo.models.sis.action import curve
+from epitempo.models.sis.action.cycle import Cycle, resolve
+from epitempo.season import Season
+
+TOLERANCE = 1e-7  # relative
+FLOOR = 5e-9  # what a second mesh cannot show: the stopping rules of the search and of the sweeps
+MAX_HALVINGS = 3  # the first mesh nearly always suffices
+
+
+class Action(NamedTuple):
+    log: float
+    error: float
+    """Of the logarithm, and so relative."""
+    method: str
+
+
+def least_actions(transmission: float, recovery: float, season: Season) -> tuple[Action, Action]:
+    """The action of the epidemic itself, and that of its diffusion approximation. Mean R0 must be above 1."""
+    fine = resolve(transmission, recovery, season)
+    compare = _by_curve if fine.growth <= curve.MAX_GROWTH else _by_orbit
+    for halvings in range(1, MAX_HALVINGS + 1):
+        coarse, fine = fine, resolve(transmission, recovery, season, halvings)
+        exact, diffusion = (compare(coarse, fine, diffusive, halvings) for diffusive in (False, True))
+        if exact.error <= TOLERANCE and diffusion.error <= TOLERANCE:
+            return exact, diffusion
+    raise SolverError(
+        f"the action settled only to {max(exact.error, diffusion.error):.0e}, not {TOLERANCE:.0e}, "
+        f"on {len(fine.a):,} panels a period"
+    )
+
+
+def _by_curve(coarse: Cycle, fine: Cycle, diffusive: bool, halvings: int) -> Action:
+    rough = curve.log_area(coarse, diffusive, terms=6 + 4 * halvings)
+    found = curve.log_area(fine, diffusive, terms=10 + 4 * halvings)
+    return Action(found, abs(found - rough) + FLOOR, "invariant curve")
+
+
+def _by_orbit(coarse: Cycle, fine: Cycle, diffusive: bool, halvings: int) -> Action:
+    from epitempo.models.sis.action.orbit import TAIL, Paths
+
+    paths = Paths(coarse, diffusive, TAIL + 4 * (halvings - 1))
+    phase = paths.best_phase()
+    found = Paths(fine, diffusive, TAIL + 4 * halvings).at(phase).log_action
+    # The bound is the coarse mesh's action at that phase, unless the search passed over a cheaper path.
+    return Action(found, abs(found - paths.log_bound) + FLOOR, "heteroclinic orbit")

@@ -1,0 +1,115 @@
+"""The heteroclinic orbit of least action: a scan over the phase at which the epidemic falls, then a refinement.
+
+Phases are read on the clock σ = ∫ b o* dt, which gains (a₀ − b)T a period. It runs while extinction can make headway
+and stands still through the rest of a deep trough, so the fall takes a few of its units whatever the season.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from epitempo.models.sis.action import sweep
+from epitempo.models.sis.action.cycle import ORDER, Cycle, live_panels, node_times, running
+from epitempo.result import Floats, Integers
+
+TAIL = 12.0  # e-folds kept on each side of the fall; cutting there changes the action by about e^(−2 · TAIL)
+SPACING = 0.5  # of the scan; ripples in the action that are too short for it are damped by e^(−2π²), or more
+HOPELESS = 3.0  # e-folds of −p* x* above its lowest, beyond which a phase is not scanned: −p* x* is about 2C or less
+NEARBY = 2.0  # how far from a promising phase the scan goes
+NO_GAIN = 1e-9  # a dip in the scan is refined only if the action might fall by this much
+
+
+class Path(NamedTuple):
+    """A way to die out, relative to the periodic solutions."""
+
+    log_action: float
+    """Infinite if the sweeps did not settle."""
+    nodes: slice
+    """Which of the paths' nodes it runs over."""
+    h: Floats
+    """x*/x − 1."""
+    g: Floats
+    """o*/o − 1."""
+
+
+class Paths:
+    """The best path for each phase of the fall, on enough periods laid end to end."""
+
+    def __init__(self, cycle: Cycle, diffusive: bool, tail: float = TAIL) -> None:
+        self.cycle, self.diffusive, self.tail = cycle, diffusive, tail
+        self.run_up = tail + max(cycle.log_o.max(), 0.0)  # at high R0, o must first fall to 1
+        self.log_bound = math.inf  # the least action of any path met so far, settled or not
+        self.unit = float((cycle.log_x + cycle.log_o).min())
+        self.live = live_panels(cycle)
+        a, b, log_x, log_o = (array[self.live] for array in (cycle.a, cycle.b, cycle.log_x, cycle.log_o))
+        x, o = np.exp(log_x), np.exp(log_o)
+        rows = np.stack([a, b, x, o, a * x * _bounded_exp(log_x + log_o - self.unit)], axis=-1).reshape(-1, 5)
+
+        before, after = (math.ceil((span + NEARBY) / cycle.growth) + 1 for span in (self.run_up, tail))
+        self.periods = np.arange(-before, after + 1)
+        self.rows = np.tile(rows, (len(self.periods), 1))
+        self.clock, self.edge_clock = self._laid_out(b * o)
+        self.edge_age = self._laid_out(a * x)[1]  # ∫ a x* dt: the e-folds by which the cycle forgets its past
+
+    def _laid_out(self, rates: Floats) -> tuple[Floats, Floats]:
+        at_nodes, at_edges = running(rates)
+        offsets = self.periods[:, None] * at_edges[-1]
+        return (offsets + at_nodes.ravel()).ravel(), (offsets + at_edges[:-1]).ravel()
+
+    def at(self, phase: float) -> Path:
+        middle, last = self.edge_clock.searchsorted((phase, phase + self.tail))
+        first = max(self.edge_age.searchsorted(self.edge_age[middle - 1] - self.run_up) - 1, 0)
+        nodes, edge = slice(first * ORDER, last * ORDER), self.live[first % len(self.live)]
+        log_x, log_o = self.cycle.edge_log_x[edge], self.cycle.edge_log_o[edge]
+        h = np.exp(self.clock[nodes] - phase)
+        g = np.empty_like(h)
+        entry, lead = float(_bounded_exp(log_x + log_o - self.unit)), phase - self.edge_clock[first]
+        action, settled = sweep.relax(self.rows[nodes], entry, math.exp(log_o), lead, self.diffusive, h, g)
+        log_action = math.log(action) + self.unit if action > 0 else math.inf
+        self.log_bound = min(self.log_bound, log_action)
+        return Path(log_action if settled else math.inf, nodes, h, g)
+
+    def times(self) -> Floats:
+        """The time of each node."""
+        return np.add.outer(self.periods * self.cycle.edges[-1], node_times(self.cycle.edges)[self.live]).ravel()
+
+    def best_phase(self) -> float:
+        """The phase of least action, over the whole period."""
+        count = max(4, math.ceil(self.cycle.growth / SPACING))
+        step = self.cycle.growth / count
+        scan = np.full(count, math.inf)
+        for index in self._promising(count):
+            scan[index] = self.at(index * step).log_action
+
+        earlier, later = np.roll(scan, 1), np.roll(scan, -1)
+        dips = np.flatnonzero((scan <= np.minimum(earlier, later)) & np.isfinite(scan))
+        best, least = float(scan.argmin() * step), scan.min()
+        for index in dips[np.argsort(scan[dips], kind="stable")]:
+            # A convex dip goes no further below its lowest sample than its higher neighbour is above it.
+            if 2 * scan[index] - max(earlier[index], later[index]) < least - NO_GAIN:
+                found = minimize_scalar(
+                    lambda shift, centre: min(self.at(centre + shift).log_action - self.unit, 1e3),
+                    args=(index * step,),
+                    bounds=(-step, step),
+                    options={"xatol": 3e-5},
+                )
+                if found.fun + self.unit < least:
+                    best, least = float(index * step + found.x), found.fun + self.unit
+        return best
+
+    def _promising(self, count: int) -> Integers:
+        """Which of `count` even phases lie near a time when the cycle is at its most fragile."""
+        cycle = self.cycle
+        log_o = np.maximum(cycle.log_o, -40.0)  # below this, −p* is o*
+        fragility = cycle.log_x + cycle.log_o - log_o + np.log(np.logaddexp(0, log_o))
+        clock = running(cycle.b * np.exp(cycle.log_o))[0]
+        step = cycle.growth / count
+        marked = np.unique(np.rint(clock[fragility <= fragility.min() + HOPELESS] / step).astype(int))
+        reach = math.ceil(NEARBY / step)
+        return np.unique(np.add.outer(marked, np.arange(-reach, reach + 1)) % count)
+
+
+def _bounded_exp(exponent: Floats) -> Floats:
+    return np.exp(np.minimum(exponent, 500.0))  # only hopeless paths meet the bound
