@@ -8,12 +8,25 @@ from pydantic import BeforeValidator, Field
 
 from epitempo.distribution.base import Distribution
 from epitempo.distribution.parametric import Exponential, Fixed, Gamma, Uniform
+from epitempo.distribution.skewed import Lognormal, Weibull
 from epitempo.distribution.table import Table
 from epitempo.errors import InputError
 from epitempo.inputs import Inputs, by_shape
 from epitempo.result import Complexes
 
-__all__ = ["SHAPES", "AnyDistribution", "Distribution", "Exponential", "Fixed", "Gamma", "Sum", "Table", "Uniform"]
+__all__ = [
+    "SHAPES",
+    "AnyDistribution",
+    "Distribution",
+    "Exponential",
+    "Fixed",
+    "Gamma",
+    "Lognormal",
+    "Sum",
+    "Table",
+    "Uniform",
+    "Weibull",
+]
 
 
 def _distribution(value: object) -> Inputs:
@@ -55,6 +68,8 @@ class Sum(Distribution):
 SHAPES: dict[str, type[Distribution]] = {
     "exponential": Exponential,
     "gamma": Gamma,
+    "lognormal": Lognormal,
+    "weibull": Weibull,
     "uniform": Uniform,
     "sum": Sum,
     "table": Table,

@@ -54,13 +54,20 @@ class ByMoments(Distribution):
         return self.mean, self.sd**2
 
 
+def log1p(z: Complexes) -> Complexes:
+    """log(1 + z). NumPy's complex log1p forms 1 + z first, and so loses a small z."""
+    near = np.abs(z) < 0.5
+    x, y = np.where(near, z.real, 0), np.where(near, z.imag, 0)
+    return np.where(near, np.log1p(x * (2 + x) + y * y) / 2 + 1j * np.arctan2(y, 1 + x), np.log(1 + z))
+
+
 class Gamma(ByMoments):
     """A gamma distribution, by its mean and standard deviation."""
 
     shape: Literal["gamma"] = "gamma"
 
     def _bare_laplace(self, s: Complexes) -> Complexes:
-        return np.exp(-((self.mean / self.sd) ** 2) * np.log(1 - s / self._abscissa()))
+        return np.exp(-((self.mean / self.sd) ** 2) * log1p(-s / self._abscissa()))
 
     def _abscissa(self) -> float:
         return -self.mean / self.sd**2
