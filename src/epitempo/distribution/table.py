@@ -1,7 +1,6 @@
 """A distribution given as weights on evenly spaced days."""
 
-from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -9,13 +8,13 @@ from pydantic import model_validator
 from epitempo.distribution.base import Distribution
 from epitempo.distribution.parametric import unit_uniform_laplace
 from epitempo.errors import InputError
+from epitempo.files.interval import read_interval, rescaling
+from epitempo.files.source import MAX_VALUES, FromColumn
 from epitempo.inputs import NonNegative, Positive, Weights
 from epitempo.result import Complexes, Floats
 
-MAX_VALUES = 10_000
 
-
-class Table(Distribution):
+class Table(FromColumn, Distribution):
     """Weights on the days first, first + step, …, rescaled to sum to 1."""
 
     shape: Literal["table"] = "table"
@@ -27,12 +26,9 @@ class Table(Distribution):
     """The time between weights."""
     reading: Literal["points", "centred", "from"] = "points"
     """Each weight sits on its day (points), spreads half a step either side (centred), or fills the step (from)."""
-    file: Path | None = None
-    """A CSV, TSV, xlsx or Parquet file that holds the weights."""
-    column: str | None = None
-    """The column of the file to use, if there is a choice."""
-    origin: str | None = None
-    """Where the values came from; filled in when they are read from a file."""
+
+    def _reader(self) -> tuple[Any, ...]:
+        return read_interval, self.first, self.step if "step" in self.model_fields_set else None
 
     @model_validator(mode="after")
     def _is_a_distribution(self) -> Self:
@@ -70,4 +66,4 @@ class Table(Distribution):
         return -np.inf
 
     def _notes(self) -> tuple[str, ...]:
-        return (self.origin,) if self.origin else ()
+        return (self.origin,) if self.origin else rescaling(self.values)

@@ -2,19 +2,19 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from epitempo.errors import InputError
+from epitempo.files.season import read_season, rescaling
+from epitempo.files.source import MAX_VALUES, FromColumn
 from epitempo.inputs import Weights
 from epitempo.result import Complexes, Floats
 from epitempo.season.base import Packed, Season
 
-MAX_VALUES = 10_000  # a value an hour for a year
 POWERS = np.arange(4)
 
 
@@ -100,17 +100,14 @@ def _moments(angles: Floats) -> Complexes:
     return moments
 
 
-class Tabulated(Piecewise):
+class Tabulated(FromColumn, Piecewise):
     values: Weights = ()
     """The level of each step, at any scale."""
     starts: Weights | None = None
     """When each step starts, rising and below the period; without it the steps are equal and start at 0."""
-    file: Path | None = None
-    """A CSV, TSV, xlsx or Parquet file that holds the values."""
-    column: str | None = None
-    """The column of the file to use, if there is a choice."""
-    origin: str | None = None
-    """Where the values came from; filled in when they are read from a file."""
+
+    def _reader(self) -> tuple[Any, ...]:
+        return read_season, self.period, self.starts
 
     @model_validator(mode="after")
     def _is_a_season(self) -> Self:
@@ -130,7 +127,7 @@ class Tabulated(Piecewise):
         return np.arange(count) * self.period / count if self.starts is None else np.array(self.starts)
 
     def _notes(self) -> tuple[str, ...]:
-        return (self.origin,) if self.origin else ()
+        return (self.origin,) if self.origin else rescaling(self.values, self.starts, self.period)
 
 
 def step_pieces(starts: Floats, levels: Floats, period: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ def _near(frame: pd.DataFrame, x: str, y: str, centre: float) -> Polynomial:
 
 def _root_near(polynomial: Polynomial, centre: float) -> float:
     roots = polynomial.roots()
-    return float(roots[np.abs(roots - centre).argmin()].real)
+    return float(roots[np.abs(np.subtract(roots, centre)).argmin()].real)
 
 
 def _top(curves: pd.DataFrame) -> tuple[float, float]:
