@@ -1,6 +1,7 @@
 """What every answer has in common."""
 
 from dataclasses import dataclass, fields
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,8 +42,7 @@ class Result:
 
     def to_frame(self) -> "pd.DataFrame":
         """One row, or one for each element of the arrays."""
-        import pandas as pd
-
+        pd = import_module("pandas")  # by name, so that its version is no part of what makes a result stale
         columns = self.to_dict() | {"notes": " ".join(self.notes)}
         has_rows = any(isinstance(value, np.ndarray) for value in columns.values())
         return pd.DataFrame(columns, index=None if has_rows else [0])

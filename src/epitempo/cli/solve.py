@@ -1,0 +1,150 @@
+"""epitempo solve."""
+
+import json
+import math
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from epitempo import catalog
+from epitempo.errors import InputError
+from epitempo.pipeline.text import cell
+
+SHOWN_ROWS = 40
+_WAVES = "birth=0.01 death=0.01 recovery=1 transmission=2.525 sensitivity=10"
+_SEASON = "season.shape=cosine season.period=365 season.amplitude=0.2"
+# The inputs of each question, and an example. They are spelt out so that help needs no solver; a test keeps them true.
+USAGE = {
+    "growth": (
+        "interval; mean_r0 growth_rate season method",
+        f"mean_r0=1.5 interval.shape=gamma interval.mean=2.6 interval.sd=1.3 {_SEASON}",
+    ),
+    "threshold": (
+        "infections transitions;",
+        "'infections=[{source: I, target: I, rate: 0.5}]' 'transitions=[{source: I, rate: 0.25}]'",
+    ),
+    "peak": (
+        "population transmission recovery; initial_infected initial_immune latent_period",
+        "population=65e6 transmission=0.5 recovery=0.25",
+    ),
+    "epidemic": (
+        "population transmission recovery; initial_infected initial_immune latent_period until step",
+        "population=65e6 transmission=0.5 recovery=0.25 until=140 step=10",
+    ),
+    "stability": ("birth death recovery transmission sensitivity delay; spread", f"{_WAVES} delay=14"),
+    "switches": ("birth death recovery transmission sensitivity max_delay; spread", f"{_WAVES} max_delay=120"),
+    "trajectory": (
+        "birth death recovery transmission sensitivity delay initial_susceptible initial_infected until; spread step history",
+        f"{_WAVES} delay=14 initial_susceptible=0.5 initial_infected=0.01 until=200 step=10",
+    ),
+    "extinction": (
+        "population transmission recovery; season initial_infected start quasi_stationary",
+        f"population=200 transmission=0.5 recovery=0.25 {_SEASON}",
+    ),
+    "barrier": ("transmission recovery; season method", f"transmission=0.5 recovery=0.25 {_SEASON}"),
+    "extinction_times": (
+        "population transmission recovery runs seed; season initial_infected start until",
+        "population=20 transmission=0.5 recovery=0.25 runs=10 seed=1",
+    ),
+}
+_NESTING = (
+    "A season or an interval has keys of its own: write season.shape=cosine season.period=365, or "
+    "'season={shape: cosine, period: 365}'. Use one unit of time throughout."
+)
+
+
+def _wrapped(text: str, indent: int, ending: str = "") -> str:
+    lines = textwrap.wrap(text, 100, initial_indent=" " * indent, subsequent_indent=" " * (indent + 4))
+    return f"{ending}\n".join(lines)
+
+
+def _example(name: str, indent: int) -> str:
+    words = [word if "'" not in word else word.replace(" ", "\0") for word in USAGE[name][1].replace("' '", "'\n'").split("\n")]
+    return _wrapped(" ".join(["epitempo solve", name, *words]), indent, " \\").replace("\0", " ")
+
+
+def _overview() -> Iterator[str]:
+    yield "Questions, with their inputs [and optional ones]; epitempo solve QUESTION --help tells more:"
+    for name, (_, purpose) in catalog.QUESTIONS.items():
+        required, optional = (names.split() for names in USAGE[name][0].split(";"))
+        yield f"\n  {name}: {purpose}"
+        yield _wrapped(" ".join([*required, *(f"[{word}]" for word in optional)]), 4)
+        yield _example(name, 4)
+
+
+def _details(name: str) -> Iterator[str]:
+    question = catalog.find(name)
+    yield f"Usage: epitempo solve {name} NAME=VALUE... [--json]\n"
+    yield _wrapped((question.__doc__ or "").partition("\n\n")[0], 2)
+    yield "\nInputs:"
+    for key, field in question.inputs.model_fields.items():
+        default = "" if field.is_required() else " Optional." if field.default is None else f" Default {field.default}."
+        yield _wrapped(f"{key}: {' '.join((field.description or '').split())}{default}", 2)
+    if name in USAGE:
+        yield f"\nExample:\n{_example(name, 2)}"
+
+
+def _help(ctx: click.Context, name: str | None) -> None:
+    lines = _details(name) if name else [ctx.get_help(), "", *_overview()]
+    click.echo("\n".join([*lines, "", textwrap.fill(_NESTING, 100)]))
+
+
+@click.command(add_help_option=False)
+@click.argument("question", required=False)
+@click.argument("inputs", nargs=-1, metavar="[NAME=VALUE]...")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+@click.option("--help", "-h", "wants_help", is_flag=True, help="Show this message, or a question's, and exit.")
+@click.pass_context
+def solve(ctx: click.Context, question: str | None, inputs: tuple[str, ...], as_json: bool, wants_help: bool) -> None:
+    """Answer one question."""
+    if wants_help or question is None:
+        _help(ctx, question)
+        raise SystemExit(0 if wants_help else 2)
+    fields = catalog.find(question)(**_parsed(inputs)).to_dict()
+    plain = {name: value.tolist() if hasattr(value, "tolist") else value for name, value in fields.items()}
+    click.echo(json.dumps(_finite(plain)) if as_json else "\n".join(_table(plain)))
+
+
+def _parsed(inputs: tuple[str, ...]) -> dict[str, Any]:
+    from epitempo.pipeline.config.document import Document, scalar
+    from epitempo.pipeline.config.points import nested
+
+    pairs = []
+    for word in inputs:
+        name, equals, text = word.partition("=")
+        if not (name and equals):
+            raise InputError(f"{word!r} is not NAME=VALUE; write, say, population=1000, with no spaces round the =")
+        pairs.append((name, Document(text, name).data if text.startswith(("[", "{", '"')) else scalar(text)))
+    return nested(pairs)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, dict):
+        return {name: _finite(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _table(fields: dict[str, Any]) -> Iterator[str]:
+    def text(value: Any, digits: int = 10) -> str:
+        return "none" if value is None or value != value else cell(value, digits)
+
+    notes = list(fields.pop("notes"))
+    if arrays := {name: value for name, value in fields.items() if isinstance(value, list)}:
+        count, half = len(next(iter(arrays.values()))), SHOWN_ROWS // 2
+        if count > SHOWN_ROWS:
+            arrays = {name: [*values[:half], "…", *values[-half:]] for name, values in arrays.items()}
+            notes.append(f"{SHOWN_ROWS} of {count:,} rows are shown; --json gives them all.")
+        columns = [[name, *map(text, values)] for name, values in arrays.items()]
+        widths = [max(map(len, column)) for column in columns]
+        yield from ("  ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True))
+        yield ""
+    singles = {name: value for name, value in fields.items() if name not in arrays}
+    for name, value in singles.items():
+        yield f"{name:<{max(map(len, singles))}}  {text(value, 2 if name == 'error_estimate' else 10)}"
+    for note in notes:
+        yield f"\n{textwrap.fill(cell(note), 100)}"

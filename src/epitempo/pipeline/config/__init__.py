@@ -1,0 +1,1 @@
+"""What is asked: study files, paper files and settings, read and checked."""

@@ -1,0 +1,49 @@
+"""Each interval and season that came from a file, as the solvers got it."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epitempo import style
+from epitempo.distribution import Table
+from epitempo.inputs import by_shape
+from epitempo.pipeline.drawings.labels import label
+from epitempo.pipeline.job import Job
+from epitempo.season import SHAPES, Season
+
+
+def draw(job: Job) -> Figure:
+    (grid,) = job.inputs.values()
+    readings = grid.details["readings"]
+    columns = min(len(readings), 2 if len(readings) <= 4 else 3)
+    figure, panels = style.panels(math.ceil(len(readings) / columns), columns)
+    for axes, (name, values) in zip(panels, readings.items(), strict=False):
+        shape = by_shape({**SHAPES, "table": Table}, values)
+        if isinstance(shape, Season):
+            _season(axes, shape)
+        elif isinstance(shape, Table):
+            _interval(axes, shape)
+        axes.set_title(label(name, 90 // columns))
+        axes.set_ylim(bottom=0)
+    for axes in panels[len(readings) :]:
+        axes.set_visible(False)
+    return figure
+
+
+def _season(axes: Axes, season: Season) -> None:
+    time = np.linspace(0, season.period, 2000, endpoint=False)
+    axes.axhline(1, **style.GUIDE)
+    axes.plot(time, season(time))
+    axes.set(xlabel="Time", ylabel="Season (mean 1)", xlim=(0, season.period))
+
+
+def _interval(axes: Axes, table: Table) -> None:
+    starts, ends, weights = table._bins()
+    widths = np.where(ends > starts, ends - starts, table.step / 3)
+    axes.bar(table.shift + (starts + ends) / 2, weights, widths, color=style.COLOURS[1], edgecolor="white", lw=0.3)
+    mean = table._moments()[0]
+    axes.axvline(mean, color="black", linewidth=0.9, linestyle="--", label=f"mean {mean:.3g}")
+    axes.legend(loc="upper right", handlelength=1.5)
+    axes.set(xlabel="Time", ylabel="Probability")

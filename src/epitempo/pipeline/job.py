@@ -1,0 +1,115 @@
+"""Run one step: check what it reads, let its stage write drafts, move them into place, and record all that."""
+
+import os
+import resource
+import shutil
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, field, fields
+from datetime import UTC, datetime
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from epitempo import __version__, sources
+from epitempo.errors import InputError
+from epitempo.pipeline import environment
+from epitempo.pipeline.disk import digest, sha256
+from epitempo.pipeline.ledger import Ledger
+from epitempo.pipeline.schedule import Schedule
+from epitempo.pipeline.step import RESULTS, WORK, Recipe, Record, Step
+
+
+@dataclass
+class Job:
+    """What a stage is given."""
+
+    step: Step
+    ledger: Ledger
+    inputs: dict[Path, Record]
+    """Each input, with the record of the step that made it."""
+    outputs: list[Path]
+    """Where to write a draft of each output."""
+    problems: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def about(self) -> dict[str, Any]:
+        """What a Parquet file should say of itself: nothing that differs between two runs."""
+        step = self.step
+        origin = {"files": step.files, "code_sha256": digest(step.code), "packages": step.packages}
+        return {"epitempo": __version__, "rule": step.rule, "name": step.name, **step.parameters, **origin}
+
+
+def main(step_id: str) -> int:
+    """Returns the exit status. A verdict makes nothing: it only fails if something else did."""
+    results, (rule, _, name) = Path(RESULTS), step_id.partition("/")
+    try:
+        if rule != "verdict":
+            _run(step_id, results)
+        elif problems := Schedule.load(results).problems(name, Ledger(results)):
+            raise InputError("\n".join(problems))
+    except (InputError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _run(step_id: str, results: Path) -> None:
+    started, clock = datetime.now(UTC), time.perf_counter()
+    schedule, ledger = Schedule.load(results), Ledger(results)
+    step = schedule.steps[step_id]
+    makers = _checked_inputs(step, schedule, ledger)
+    (results / WORK / "drafts").mkdir(parents=True, exist_ok=True)
+    drafts = Path(tempfile.mkdtemp(dir=results / WORK / "drafts"))
+    try:
+        inputs = {results / path: record for path, record in makers.items()}
+        job = Job(step, ledger, inputs, [drafts / Path(path).name for path in step.outputs])
+        import_module(f"epitempo.pipeline.stages.{step.rule}").run(job)
+        _check_sources(step)
+        outputs = {path: sha256(draft) or "" for path, draft in zip(step.outputs, job.outputs, strict=True)}
+        for path, draft in zip(step.outputs, job.outputs, strict=True):
+            (results / path).parent.mkdir(parents=True, exist_ok=True)
+            draft.replace(results / path)
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    record = Record(
+        **{field.name: getattr(step, field.name) for field in fields(Recipe)},
+        inputs={path: maker.outputs[path] for path, maker in makers.items() if not maker.is_chunk},
+        outputs=outputs,
+        seeds=step.seeds,
+        git=environment.git(results.parent),
+        started=started.isoformat(timespec="seconds"),
+        seconds=round(time.perf_counter() - clock, 3),
+        peak_memory_mb=memory // (2**20 if sys.platform == "darwin" else 2**10),
+        slurm_job_id=os.environ.get("SLURM_JOB_ID"),
+        problems=job.problems,
+        details=job.details,
+    )
+    ledger.keep(record)
+    print(f"Made {', '.join(step.outputs)} in {record.seconds} s.", *job.problems, sep="\n")
+
+
+def _checked_inputs(step: Step, schedule: Schedule, ledger: Ledger) -> dict[str, Record]:
+    """The record behind each input, which must still be as that record says."""
+    wanted = set(step.inputs)
+    makers = [other.id for other in schedule.steps.values() if not wanted.isdisjoint(other.outputs)]
+    records = filter(None, map(ledger.record, [*makers, *step.hints.get("earlier", ())]))
+    made = {path: record for record in records for path in record.outputs}
+    for path in step.inputs:
+        if path not in made or sha256(ledger.results / path) != made[path].outputs[path]:
+            raise InputError(f"{RESULTS}/{path} is not as it was made; run again to repair it")
+    return {path: made[path] for path in step.inputs}
+
+
+def _check_sources(step: Step) -> None:
+    """The record must name the code, files and libraries that really ran."""
+    expected = {sources.PACKAGE / name: content for name, content in step.code.items()}
+    expected |= {Path(step.hints["folder"], name): content for name, content in step.files.items()}
+    for path, content in expected.items():
+        if sha256(path) != content:
+            raise InputError(f"{path} changed during the run; run again")
+    for name, version in step.packages.items():
+        if environment.version(name) != version:
+            raise InputError(f"this job has {name} {environment.version(name)}, not {version}; use one environment")

@@ -1,0 +1,151 @@
+"""The plan of one run: its steps, which of them are stale, and what earlier runs left beside them."""
+
+import shutil
+import unicodedata
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from epitempo import sources
+from epitempo.errors import InputError
+from epitempo.pipeline import environment
+from epitempo.pipeline.config.document import Document
+from epitempo.pipeline.config.spec import Settings
+from epitempo.pipeline.disk import sha256, write_json
+from epitempo.pipeline.ledger import Ledger
+from epitempo.pipeline.planner import Planner, make_step
+from epitempo.pipeline.schedule import Schedule
+from epitempo.pipeline.staleness import stale_steps
+from epitempo.pipeline.step import MANIFEST, REPORT, RESULTS, WORK, Section, Step
+
+TEMPLATES = ("pipeline/stages/report.html", "pipeline/stages/report.css")
+
+
+def read_settings(directory: Path, overrides: dict[str, Any] | None = None) -> Settings:
+    path = directory / "config" / "config.yaml"
+    document = Document.read(path) if path.exists() else Document("", "--config")
+    try:
+        settings = Settings.parse(document.data or {})
+    except InputError as error:
+        raise document.blame(error) from None
+    return Settings.parse(settings.model_dump() | overrides) if overrides else settings
+
+
+def default_files(directory: Path) -> list[Path]:
+    """The folder's papers, or else epitempo's own, and the folder's studies."""
+
+    def files(folder: Path) -> list[Path]:
+        return sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in (".yaml", ".yml"))
+
+    papers = files(directory / "config" / "papers") or files(environment.bundle() / "config" / "papers")
+    return papers + files(directory / "config" / "studies")
+
+
+@dataclass
+class Plan:
+    """Making a plan changes nothing on disk; `commit` does."""
+
+    directory: Path
+    settings: Settings
+    planners: list[Planner]
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, files: list[Path], directory: Path, overrides: dict[str, Any] | None = None) -> "Plan":
+        settings = read_settings(directory, overrides)
+        distinct = {path.resolve(): path for path in files or default_files(directory)}
+        return cls(directory.resolve(), settings, [Planner(path, directory, settings) for path in distinct.values()])
+
+    def __post_init__(self) -> None:
+        self.ledger = Ledger(self.directory / RESULTS)
+        self.earlier = self.ledger.sections()
+        self._refuse_shared_names()
+        own = {planner.name: planner.section for planner in self.planners}
+        others = [section for name, section in self.earlier.items() if name not in own]
+        steps = [step for planner in self.planners for step in planner.steps]
+        steps += self._closing_steps(steps, [*own.values(), *others], [s for s in others if not self._is_whole(s)])
+        self.schedule = Schedule(
+            steps={step.id: step for step in steps},
+            stale=stale_steps(steps, self.ledger),
+            sections={name: section.steps for name, section in own.items()},
+            slurm=self.settings.slurm.model_dump(),
+        )
+        self._stamps = {step: self.ledger.stamp(step) for step in self.schedule.stale}
+
+    def unfinished(self) -> list[str]:
+        """The stale steps that no job has recorded since this plan was made."""
+        return [step for step, stamp in self._stamps.items() if self.ledger.stamp(step) in (None, stamp)]
+
+    def _refuse_shared_names(self) -> None:
+        def folded(name: str) -> str:  # as some file systems compare them
+            return unicodedata.normalize("NFC", name).casefold()
+
+        taken: dict[str, Path] = {}
+        earlier = {folded(name): section for name, section in self.earlier.items()}
+        for planner in self.planners:
+            name, other = planner.name, taken.setdefault(folded(planner.name), planner.path)
+            if before := earlier.get(folded(name)):
+                bundled = environment.bundle() / "config" / "papers" / f"{before.name}.yaml"
+                source = self.directory / before.source if before.source else bundled
+                both_papers = before.page.get("kind") == planner.section.page["kind"] == "paper"
+                if source.is_file() and not source.samefile(planner.path) and not both_papers:
+                    other = source
+            if other != planner.path:
+                remedy = "rename one of the files, or give it another name under the key name"
+                raise InputError(f"{other} and {planner.path} would both write {RESULTS}/{name}; {remedy}")
+
+    def _is_whole(self, section: Section) -> bool:
+        """Whether a section from an earlier run can stay in the report. This run cannot repair it."""
+        remedy = f"run {section.source or 'the papers'} again, or delete {RESULTS}/{section.name}"
+        records = [self.ledger.record(step) for step in section.steps]
+        made = {path: content for record in records if record for path, content in record.outputs.items()}
+        found = {path: sha256(self.ledger.results / path) for path in made}
+        for path, content in found.items():
+            if content not in (None, made[path]):
+                raise InputError(f"{RESULTS}/{path} was altered after it was made; {remedy}")
+        if found == made and all(record and record.inputs.items() <= made.items() for record in records):
+            return True
+        self.warnings.append(f"{RESULTS}/{section.name} is incomplete and is left out of the report; {remedy}")
+        return False
+
+    def _closing_steps(self, steps: list[Step], sections: list[Section], broken: list[Section]) -> list[Step]:
+        """The steps that span all sections: all claims in one table, the report and the manifest."""
+        sections = sorted(sections, key=lambda section: (section.page.get("kind") != "study", section.name))
+        shown = [section for section in sections if section not in broken]
+        planned, closing = {step.id: step for step in steps}, []
+        made = [planned.get(step) or self.ledger.record(step) for section in shown for step in section.steps]
+        outputs = [path for step in made if step for path in step.outputs]
+        if claims := [f"{section.name}/claims.parquet" for section in shown if f"claims/{section.name}" in section.steps]:
+            closing.append(make_step("gather", "claims", {}, inputs=claims, outputs=["claims.parquet"]))
+            outputs.append("claims.parquet")
+        hints = {"earlier": [step.id for step in made if step and step.id not in planned]}
+        templates = {name: sha256(sources.PACKAGE / name) for name in TEMPLATES}
+        contents: dict[str, Any] = {"sections": [vars(section) for section in shown]}
+        closing.append(make_step("report", "index", contents, code=templates, inputs=outputs, outputs=[REPORT]))
+        contents = {"sections": [vars(section) for section in sections]}
+        closing.append(make_step("manifest", "manifest", contents, inputs=[*outputs, REPORT], outputs=[MANIFEST]))
+        return [replace(step, hints=hints) for step in closing]
+
+    def commit(self) -> None:
+        """Clear away what this run's files no longer ask for, and save what its jobs need. Hold the lock first."""
+        results = self.ledger.results
+        shutil.rmtree(results / WORK / "drafts", ignore_errors=True)
+        wanted = {path for step in self.schedule.steps.values() for path in step.outputs}
+        dropped = ["gather/claims"]
+        for planner in self.planners:
+            dropped += self.earlier[planner.name].steps if planner.name in self.earlier else []
+            for chunk in (results / WORK / "chunks" / planner.name).rglob("*.parquet"):
+                if chunk.relative_to(results).as_posix() not in wanted:
+                    chunk.unlink()
+            for path, survey in planner.surveys.items():
+                write_json(self.directory / path, survey)
+            if planner.section != self.earlier.get(planner.name):
+                self.ledger.keep(planner.section)
+        for step in set(dropped) - self.schedule.steps.keys():
+            if record := self.ledger.record(step):
+                for path in record.outputs.keys() - wanted:
+                    if (results / path).parent.resolve().is_relative_to(results.resolve()):
+                        (results / path).unlink(missing_ok=True)
+                self.ledger.forget(step)
+        if self.schedule.stale or not (results / Schedule.PATH).exists():
+            self.schedule.save(results)

@@ -1,0 +1,1 @@
+"""What a reviewer does with finished results: audit, explain and export them."""

@@ -1,0 +1,50 @@
+"""Everything → index.html: one page, with no script and nothing from the network."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+
+from epitempo import __version__
+from epitempo.pipeline import lineage, store
+from epitempo.pipeline.job import Job
+from epitempo.pipeline.step import Section
+from epitempo.pipeline.text import cell, counted
+
+PREVIEW_ROWS = 12
+VERDICTS = {
+    "reproduced": "holds as printed",
+    "corrected": "fails as printed, and a stated correction holds",
+    "answered": "was left open by the paper",
+    "failed": "does not hold",
+}
+
+
+def run(job: Job) -> None:
+    results = job.ledger.results
+    makers = {path.relative_to(results).as_posix(): record for path, record in job.inputs.items()}
+    sections = {section["name"]: Section(**section) for section in job.step.parameters["sections"]}
+    claims = store.whole(results / "claims.parquet").to_pylist() if "claims.parquet" in makers else []
+
+    def preview(section: Section) -> dict[str, list[Any]]:
+        table = store.whole(results / section.name / "data.parquet", section.page["preview"], stop=PREVIEW_ROWS)
+        return {name: values for name, values in table.to_pydict().items() if set(values) != {None}}
+
+    pages = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    pages.filters |= {"cell": cell, "counted": counted, "url": quote}
+    html = pages.get_template("report.html").render(
+        version=__version__,
+        sections=sections.values(),
+        makers=makers,
+        claims=claims,
+        verdicts=VERDICTS,
+        counts=Counter(claim["verdict"] for claim in claims),
+        problems=dict.fromkeys(problem for record in makers.values() for problem in record.problems),
+        preview=preview,
+        chain=lambda path: "\n".join(lineage.chain(path, makers, sections, full=False)),
+    )
+    job.outputs[0].write_text(html, encoding="utf-8")

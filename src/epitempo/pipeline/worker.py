@@ -1,0 +1,151 @@
+"""A process that imports the heavy libraries once, and forks for each local job.
+
+Most jobs take a tenth of the time that their imports do. So a job's own command only hands its step and its log to
+this worker, and waits. Without a worker, as on a cluster's node, the command does the work itself. Either way the
+work ends at once if the run dies.
+"""
+
+import os
+import select
+import signal
+import socket
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from importlib import import_module
+from threading import Thread
+
+ADDRESS = "EPITEMPO_WORKER"
+# Each job has one thread. More would crowd a shared node, and would change the last digits of sums.
+ONE_THREAD = dict.fromkeys(
+    [f"{pool}_NUM_THREADS" for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")] + ["VECLIB_MAXIMUM_THREADS"], "1"
+)
+_PRELOADS = {
+    "numpy": ["numpy"],
+    "pydantic": ["epitempo.season", "epitempo.distribution"],
+    "pyarrow": ["pandas", "pyarrow.compute", "pyarrow.csv", "pyarrow.parquet", "pyarrow.pandas_compat"],
+    "scipy": ["scipy.integrate", "scipy.interpolate", "scipy.optimize"],
+    "numba": ["epitempo.kernels"],
+    "matplotlib": ["epitempo.style", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"],
+}
+
+
+def start(packages: Iterable[str], directory: "os.PathLike[str]") -> Callable[[], None]:
+    """Start a worker for the jobs of this process. Returns the function that ends it."""
+    import subprocess
+    import tempfile
+
+    if sys.platform != "linux":  # elsewhere these libraries are not safe to fork
+        return lambda: None
+    folder = tempfile.mkdtemp(prefix="epitempo-")  # which only this user can enter
+    with socket.socket(socket.AF_UNIX) as listener:
+        try:
+            listener.bind(address := f"{folder}/socket")
+        except OSError:  # the path is too long for a socket
+            os.rmdir(folder)  # noqa: PTH106
+            return lambda: None
+        listener.listen(socket.SOMAXCONN)
+        command = [sys.executable, "-P", "-m", __name__, str(listener.fileno()), *packages]
+        worker = subprocess.Popen(
+            command, cwd=directory, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=os.environ | ONE_THREAD
+        )
+    os.environ[ADDRESS] = address
+
+    def stop() -> None:
+        os.environ.pop(ADDRESS, None)
+        worker.terminate()
+        worker.communicate()
+
+    return stop
+
+
+def run_step(step: str) -> int:
+    """The exit status of a step."""
+    with socket.socket(socket.AF_UNIX) as connection:
+        if ADDRESS not in os.environ or connection.connect_ex(os.environ[ADDRESS]):
+            return _run_here(step)
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        with suppress(ConnectionError):
+            socket.send_fds(connection, [step.encode()], [1, 2])
+            if status := connection.recv(1):
+                return status[0]
+    print("Error: the job was killed, perhaps for want of memory; run again", file=sys.stderr)
+    return 1
+
+
+def _run_here(step: str) -> int:
+    parent = os.getppid()
+
+    def orphaned() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+
+    os.environ.update(ONE_THREAD)
+    return _work(step, until=orphaned)
+
+
+def _work(step: str, until: Callable[[], object]) -> int:
+    from epitempo.pipeline import job
+
+    def watch() -> None:
+        until()
+        os._exit(1)
+
+    Thread(target=watch, daemon=True).start()
+    return job.main(step)
+
+
+def _serve(listener: socket.socket, packages: list[str]) -> None:
+    import gc
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    try:
+        gc.disable()  # imports make no garbage, and forks should not have to sweep what they share
+        _preload(packages)
+        gc.freeze()
+        gc.enable()
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        # Standard input closes when the run ends, however it ends.
+        while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+            with listener.accept()[0] as connection:
+                if os.fork() == 0:
+                    listener.close()
+                    _answer(connection)
+    finally:
+        os.unlink(address := listener.getsockname())  # noqa: PTH108
+        os.rmdir(address.removesuffix("/socket"))  # noqa: PTH106
+        os._exit(0)
+
+
+def _preload(packages: list[str]) -> None:
+    with suppress(Exception):  # a job that needs a broken module will say so in its own log
+        for module in ["epitempo.pipeline.job", *(name for package in packages for name in _PRELOADS.get(package, ()))]:
+            import_module(module)
+        if "numba" in packages:  # numba fills its tables on its first call
+            import_module("numba.core.registry").cpu_target.target_context.refresh()
+
+
+def _answer(connection: socket.socket) -> None:
+    """In a fork: do one job, and never return."""
+    status = 1
+    try:
+        for number in (signal.SIGCHLD, signal.SIGTERM):
+            signal.signal(number, signal.SIG_DFL)
+        step, streams, *_ = socket.recv_fds(connection, 4096, 2)
+        for target, stream in enumerate(streams, 1):
+            os.dup2(stream, target)
+        status = _work(step.decode(), until=lambda: select.select([connection, sys.stdin], [], []))
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+    finally:
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            connection.send(bytes([status]))
+        os._exit(status)
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2:])
