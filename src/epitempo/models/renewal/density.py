@@ -1,0 +1,138 @@
+"""Waiting times as densities, in logs, since a chain of infection may hang on a tail of e^−1000."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.polynomial import Chebyshev, chebyshev, legendre
+
+from epitempo.distribution import Gamma, Lognormal, Weibull
+from epitempo.errors import SolverError
+from epitempo.result import Floats
+
+HEAD = 1e-18  # of the mean: below it a density, which may be infinite at 0, is replaced by its average
+NEGLIGIBLE = -40.0  # the log of a share that is lost in rounding
+NODES, WEIGHTS = (np.array(legendre.leggauss(24)) + np.array([[1], [0]])) / 2  # Gauss's rule on [0, 1]
+TERMS = 128  # periods summed one by one before the rest becomes an integral
+# The midpoint Euler–Maclaurin formula, as weights on the two terms either side of where the integral starts.
+CORRECTION = np.array([1, 1, 0, 0]) + np.array([0, -1, 1, 0]) / 24 - 17 * np.array([-1, 3, -3, 1]) / 5760
+DEGREE = 28  # of the folded tail's interpolant, whose nearest singularity is a period away
+
+
+@dataclass(frozen=True)
+class Density:
+    """A density that is 0 outside its `cells`, and smooth enough on each for Gauss's rule."""
+
+    log: Callable[[Floats], Floats]
+    cells: Floats
+    mean: float
+    sd: float
+    abscissa: float = -np.inf
+    bounded: bool = True
+
+    def horizon(self, period: float) -> float:
+        """Waits up to this are followed one by one; longer ones are folded into the last period before it."""
+        if self.bounded:
+            return float(self.cells[-1])
+        return period if period < self.sd / 2 else period + self.mean + 3 * self.sd
+
+    def folded_tail(self, period: float, rate: float) -> tuple["Density", float] | None:
+        """Σ φ(x + mT) e^(−rate·mT) over m ≥ 1, for x in the period before the horizon, and the mean of m.
+
+        None if that is nothing beside φ(x) itself.
+        """
+        if self.bounded:
+            return None
+        end = self.horizon(period)
+        x = end - period * (1 - chebyshev.chebpts1(DEGREE + 1)[:, None]) / 2
+        terms = TERMS if period < self.sd / 50 else TERMS + math.ceil((self.mean + 8 * self.sd) / period)
+        common = end + terms * period
+        cells = np.union1d(common * 2.0 ** np.arange(64), self.cells[self.cells > common])
+        first = x + (terms - 0.5) * period
+        rest = np.ravel(cells[:-1, None] + np.diff(cells)[:, None] * NODES)
+        waits = np.hstack([x + period * np.arange(1, terms + 2), first + (common - first) * NODES, rest + 0 * x])
+        weights = np.hstack(
+            [
+                np.append(np.ones(terms - 3), CORRECTION) + 0 * x,
+                (common - first) * WEIGHTS / period,
+                np.outer(np.diff(cells), WEIGHTS).ravel() / period + 0 * x,
+            ]
+        )
+        logs = self.log(waits) - rate * (waits - x)
+        top = logs.max(axis=1, keepdims=True)
+        if (top <= self.log(x) + NEGLIGIBLE).all():
+            return None
+        shares = weights * np.exp(logs - top)
+        sums = top[:, 0] + np.log(shares.sum(axis=1))
+        fit = Chebyshev.fit(x[:, 0], sums, DEGREE, domain=[end - period, end])
+        # Close to the abscissa, log φ and rate · wait cancel, and their rounding is all that can be asked.
+        turns = np.exp(top - top.max()) * shares
+        mean_wait = float((turns * (waits - x)).sum() / turns.sum())
+        if not np.abs(fit.coef[-2:]).max() < 1e-11 + 1e-14 * (np.abs(sums).max() + abs(rate) * mean_wait):
+            raise SolverError("the interval's tail could not be summed over periods")
+        return Density(fit, np.array([end - period, end]), self.mean, self.sd), mean_wait / period
+
+
+def of_bins(starts: Floats, ends: Floats, weights: Floats) -> Density:
+    """A histogram whose first bin starts at 0."""
+    heights = np.log(weights / (ends - starts))
+    touching = np.isclose(ends[:-1], starts[1:], rtol=1e-13, atol=0)
+    ends = np.append(np.where(touching, starts[1:], ends[:-1]), ends[-1])
+
+    def log(x: Floats) -> Floats:
+        index = np.searchsorted(starts, x, side="right") - 1
+        return np.where(x <= ends[index], heights[index], -np.inf)
+
+    middles = (starts + ends) / 2
+    mean = float(weights @ middles)
+    sd = math.sqrt(weights @ ((middles - mean) ** 2 + (ends - starts) ** 2 / 12))
+    return Density(log, np.union1d(starts, ends), mean, sd)
+
+
+def of_shape(shape: Gamma | Lognormal | Weibull) -> Density:
+    """The density before the shift."""
+    head = HEAD * shape.mean
+    if isinstance(shape, Gamma):
+        k = (shape.mean / shape.sd) ** 2
+        log = partial(_log_gamma, k, shape.mean)
+        bulk = shape.mean + shape.sd * np.arange(-12, 42, 2)
+        log_head = float(log(np.array(head))) - math.log(k)
+    elif isinstance(shape, Lognormal):
+        median, sigma = shape._parameters()
+        log = partial(_log_lognormal, median, sigma)
+        bulk = median * np.exp(sigma * np.arange(-12, 14, 2))
+        log_head = float(log(np.array(head)))
+    else:
+        scale, beta = shape._parameters()
+        log = partial(_log_weibull, scale, beta)
+        bulk = scale * np.exp(beta * np.append(np.arange(-42, -2, 4), np.arange(-2, 6)))
+        power = math.log(head / scale) / beta
+        log_head = (power if power < NEGLIGIBLE else math.log(-math.expm1(-math.exp(power)))) - math.log(head)
+    cells = np.union1d(np.append(0, head * 4.0 ** np.arange(64)), bulk[bulk > head])
+
+    def with_head(x: Floats) -> Floats:
+        return np.where(x < head, log_head, log(np.maximum(x, head)))
+
+    return Density(with_head, cells, shape.mean, shape.sd, shape._abscissa(), bounded=False)
+
+
+def _log_gamma(k: float, mean: float, x: Floats) -> Floats:
+    # k log k − k − log Γ(k), by Stirling's series where its terms would cancel.
+    if k < 100:
+        constant = k * math.log(k) - k - math.lgamma(k)
+    else:
+        constant = math.log(k / (2 * math.pi)) / 2 - 1 / (12 * k) + 1 / (360 * k**3) - 1 / (1260 * k**5)
+    y = x / mean
+    return (k - 1) * np.log(y) - k * (y - 1) + (constant - math.log(mean))
+
+
+def _log_lognormal(median: float, sigma: float, x: Floats) -> Floats:
+    y = np.log(x / median)
+    return -((y / sigma) ** 2) / 2 - y - math.log(median * sigma * math.sqrt(2 * math.pi))
+
+
+def _log_weibull(scale: float, beta: float, x: Floats) -> Floats:
+    y = np.log(x / scale)
+    return y * (1 / beta - 1) - np.exp(np.minimum(y / beta, 600)) - math.log(scale * beta)

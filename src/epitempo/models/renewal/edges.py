@@ -1,0 +1,152 @@
+"""How a panel of the period draws on earlier panels: the Galerkin blocks of a delay or a random wait."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epitempo.errors import SolverError
+from epitempo.models.renewal import loops
+from epitempo.models.renewal.density import NODES, WEIGHTS, Density
+from epitempo.models.renewal.loops import ORDER
+from epitempo.result import Floats, Integers
+
+MAX_EDGES = 3_000_000  # with the next, keeps a solve within about 700 MB
+MAX_BLOCKS = 200_000
+BATCH = 20_000  # quadrature cells evaluated at once
+GRAIN = 2.0**-46  # of the period: lengths that agree to this share a block
+LOWEST = -1e9  # the log of the smallest block kept
+
+
+class TooLarge(SolverError):
+    """The mesh that the tolerance needs does not fit in memory."""
+
+
+class Edges(NamedTuple):
+    """Each edge adds e^log · blocks[kind] · source to its target, from `turns` periods back."""
+
+    targets: Integers
+    sources: Integers
+    turns: Floats
+    logs: Floats
+    kinds: Integers
+    blocks: Floats
+
+
+def legendre(places: Floats, count: int = ORDER) -> Floats:
+    """The polynomials that are orthonormal on [0, 1], along a new last axis."""
+    return np.polynomial.legendre.legvander(2 * places - 1, count - 1) * np.sqrt(2 * np.arange(count) + 1)
+
+
+AT_START, AT_END = legendre(np.array([0.0, 1.0]))
+# An overlap is a polynomial in the wait on each of three pieces, so these samples of it integrate any density.
+_SAMPLES, _weights = (np.array(np.polynomial.legendre.leggauss(2 * ORDER)) + np.array([[1], [0]])) / 2
+_MOMENTS_TO_WEIGHTS = legendre(_SAMPLES, 2 * ORDER).T * _weights
+
+
+def carried(mesh: Floats) -> Edges:
+    """A pool starts each panel from where it ended the one before."""
+    panels = np.arange(len(mesh) - 1)
+    block = np.outer(AT_START, AT_END)[None]
+    return Edges(panels, np.roll(panels, 1), 1.0 * (panels == 0), -np.log(np.diff(mesh)), 0 * panels, block)
+
+
+def delayed(mesh: Floats, delay: float) -> Edges:
+    widths = np.diff(mesh)
+    whole, rest = divmod(delay, mesh[-1])
+    targets, sources, turns, gaps = _pairs(mesh, rest, rest)
+    blocks = loops.overlaps((rest - gaps) / widths[targets], widths[sources] / widths[targets])
+    return _edges(targets, sources, turns + whole, np.arange(len(blocks)), blocks, np.zeros(len(blocks)))
+
+
+def averaged(mesh: Floats, delay: float, wait: Density, longest: Floats) -> Edges:
+    """The past averaged over `wait`, which each panel follows up to its own `longest`."""
+    widths, grain = np.diff(mesh), GRAIN * mesh[-1]
+    whole, rest = divmod(delay, mesh[-1])
+    targets, sources, turns, gaps = _pairs(mesh, rest + wait.cells[0], rest + longest)
+    sizes = _labels(np.rint(widths / grain))
+    shapes = (
+        _labels(np.rint(gaps / grain)) * (sizes.max() + 1) ** 2 + sizes[targets] * (sizes.max() + 1) + sizes[sources]
+    )
+    _, examples, kinds = np.unique(shapes, return_index=True, return_inverse=True)
+    if len(examples) > MAX_BLOCKS:
+        raise TooLarge(f"it needs more than {MAX_BLOCKS:,} distinct blocks")
+    blocks, logs = _blocks(wait, gaps[examples] - rest, widths[targets[examples]], widths[sources[examples]])
+    return _edges(targets, sources, turns + whole, kinds, blocks, logs)
+
+
+def _labels(values: Floats) -> Integers:
+    return np.unique(values, return_inverse=True)[1]
+
+
+def _ranges(firsts: Integers, counts: Integers) -> tuple[Integers, Integers]:
+    """Many ranges end to end: which range each element belongs to, and the element."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (firsts - np.cumsum(counts) + counts)[owners]
+
+
+def _pairs(mesh: Floats, shortest: float, longest: float | Floats) -> tuple[Integers, Integers, Floats, Floats]:
+    """Panels that lie within those lags of each other: target, source, periods back, and time from start to start."""
+    panels, period = len(mesh) - 1, mesh[-1]
+
+    def panel_at(time: Floats) -> Integers:
+        turns, phase = np.divmod(time, period)
+        return turns.astype(int) * panels + np.searchsorted(mesh, phase, side="right") - 1
+
+    firsts = panel_at(mesh[:-1] - longest)
+    lasts = np.minimum(panel_at(mesh[1:] - shortest), np.arange(panels))
+    counts = np.maximum(lasts - firsts + 1, 0)
+    if counts.sum() > MAX_EDGES:
+        raise TooLarge(f"it needs more than {MAX_EDGES:,} pairs of panels")
+    targets, unrolled = _ranges(firsts, counts)
+    turns, sources = np.divmod(unrolled, panels)
+    return targets, sources, -1.0 * turns, mesh[targets] - mesh[sources] - turns * period
+
+
+def _edges(targets: Integers, sources: Integers, turns: Floats, kinds: Integers, blocks: Floats, logs: Floats) -> Edges:
+    """Scale each block to size 1, and drop the edges whose block is empty."""
+    sizes = np.abs(blocks).max(axis=(1, 2))
+    empty = sizes == 0
+    sizes[empty] = 1
+    blocks /= sizes[:, None, None]
+    kept = ~empty[kinds]
+    return Edges(targets[kept], sources[kept], turns[kept], (logs + np.log(sizes))[kinds[kept]], kinds[kept], blocks)
+
+
+def _blocks(wait: Density, gaps: Floats, target_widths: Floats, source_widths: Floats) -> tuple[Floats, Floats]:
+    """∫ wait(x) · overlap(x) dx for each pair of panels, as a block and the log of a factor on it."""
+    ratios = source_widths / target_widths
+    corners = np.column_stack([-ratios, np.minimum(0, 1 - ratios), np.maximum(0, 1 - ratios), np.ones(len(gaps))])
+    moments, logs = _moments(wait, gaps[:, None] + target_widths[:, None] * corners)
+    weights = (moments @ _MOMENTS_TO_WEIGHTS).reshape(len(gaps), 3 * len(_SAMPLES))
+    blocks = np.empty((len(gaps), ORDER * ORDER))
+    labels = _labels(np.rint(np.log(ratios) * 2.0**40))
+    order = np.argsort(labels, kind="stable")
+    for alike in np.split(order, np.cumsum(np.bincount(labels)))[:-1]:
+        ends = corners[alike[0]]
+        offsets = np.ravel(ends[:-1, None] + (ends[1:] - ends[:-1])[:, None] * _SAMPLES)
+        samples = loops.overlaps(offsets, np.full(len(offsets), ratios[alike[0]]))
+        blocks[alike] = weights[alike] @ samples.reshape(len(offsets), -1)
+    return blocks.reshape(-1, ORDER, ORDER), logs
+
+
+def _moments(wait: Density, corners: Floats) -> tuple[Floats, Floats]:
+    """Legendre moments of the density between successive corners, and the log of a factor on each row's three."""
+    cells = wait.cells
+    starts, ends = corners[:, :-1].ravel(), corners[:, 1:].ravel()
+    lows, highs = np.maximum(starts, cells[0]), np.minimum(ends, cells[-1])
+    firsts = np.searchsorted(cells, lows, side="right") - 1
+    counts = np.where(highs > lows, np.searchsorted(cells, highs) - firsts, 0)
+    moments, tops = np.zeros((len(starts), 2 * ORDER)), np.full(len(corners), LOWEST)
+    totals = np.cumsum(counts)[2::3]
+    cuts = 3 * np.unique([0, *np.searchsorted(totals, np.arange(BATCH, counts.sum(), BATCH)), len(corners)])
+    for first, last in zip(cuts, cuts[1:], strict=False):
+        pieces, cell = _ranges(firsts[first:last], counts[first:last])
+        pieces += first
+        low = np.maximum(lows[pieces], cells[cell])[:, None]
+        width = np.minimum(highs[pieces], cells[cell + 1])[:, None] - low
+        waits = low + width * NODES
+        logs = wait.log(waits) + np.log(width)
+        np.maximum.at(tops, pieces // 3, logs.max(axis=1))
+        places = (low - starts[pieces, None] + width * NODES) / (ends - starts)[pieces, None]
+        loops.add_moments(moments, pieces, places, np.exp(logs - tops[pieces // 3, None]) * WEIGHTS)
+    return moments, tops

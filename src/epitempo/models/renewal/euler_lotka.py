@@ -1,0 +1,69 @@
+"""The growth rate without a season, and the season's effect to second order.
+
+Equation numbers are those of Bacaër and Ouifki (2007), Math. Biosci. 210, 647–658.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from epitempo.distribution import Distribution
+from epitempo.errors import SolverError
+from epitempo.models.renewal.estimate import Estimate
+from epitempo.season import Season
+
+ROUNDING = 1e-13  # of the log of a Laplace transform
+MAX_STEPS = 300
+HARMONICS = 256  # kept of a season that has no last one
+
+
+def log_laplace(interval: Distribution, rate: float) -> tuple[float, float]:
+    """log E[e^(−rate·X)] and minus its derivative, by a step off the real axis; the log is infinite on overflow."""
+    room = rate - interval._abscissa()
+    step = 1e-8 * min(1 / (interval._moments()[0] or 1), room or math.inf)
+    with np.errstate(all="ignore"):
+        value = complex(interval._laplace(complex(rate, step)))
+    if not 1e-290 < value.real < 1e290:
+        return -math.inf if rate > 0 else math.inf, math.nan
+    log = cmath.log(value)
+    return log.real if rate else 0.0, -log.imag / step
+
+
+def growth_rate(interval: Distribution, r0: float) -> Estimate:
+    """The root of r0 · E[e^(−rX)] = 1 (2), which must exist. In logs the equation is convex, so Newton's method is safe."""
+    mean = interval._moments()[0]
+    low, high = interval._abscissa(), math.inf
+    rate, misfit, slope = 0.0, math.log(r0), mean
+    for _ in range(MAX_STEPS):
+        low, high = (rate, high) if misfit > 0 else (low, rate)
+        unit = max(abs(rate), 1 / mean)
+        change = misfit / slope if slope > 0 else math.nan
+        if abs(misfit) < ROUNDING and slope > 0:
+            return Estimate(rate + change, ROUNDING * (1 + 1 / (slope * unit)))
+        if high - low < ROUNDING * unit and math.isfinite(misfit):
+            return Estimate(rate, 2 * ROUNDING)
+        rate = rate + change if low < rate + change < high else (low + high) / 2
+        if not math.isfinite(rate):
+            break
+        log, slope = log_laplace(interval, rate)
+        misfit = math.log(r0) + log
+    raise SolverError(f"the growth rate at R0 = {r0:g} is beyond the range of floating-point numbers")
+
+
+def second_order(
+    interval: Distribution, season: Season, mean_r0: float, mean_rate: float | None
+) -> tuple[float, float | None]:
+    """R0 by (9) and r by (8), summed over the season's harmonics. `mean_rate` is the growth rate without the season."""
+    count = len(season._packed().cos) or HARMONICS
+    powers = 2 * np.abs(season._harmonics(count)[1:]) ** 2
+    frequencies = np.arange(1, count + 1) * (2j * math.pi / season.period)
+
+    def effect(factor: float, rate: float) -> float:
+        phi = factor * interval._laplace(rate + frequencies)
+        return float(powers @ (phi / (1 - phi)).real)
+
+    r0 = mean_r0 * (1 + effect(1, 0))
+    if mean_rate is None:
+        return r0, None
+    return r0, mean_rate + effect(mean_r0, mean_rate) / log_laplace(interval, mean_rate)[1]

@@ -1,0 +1,145 @@
+"""The continued fractions (10) and (11) of Bacaër and Ouifki (2007), Math. Biosci. 210, 647–658, for a cosine season.
+
+Both say that y = φ ∗ (season · y) has a periodic solution, where φₙ = E[e^(−(r + inω)X)]/R. Of their many real roots
+only the largest has y > 0, and then the spectral radius lies between the extremes of φ ∗ (season · y)/y (Collatz and
+Wielandt). That bound, with rounding, decides whether a root is returned. It is met while y spans up to about four
+orders of magnitude.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from epitempo.distribution import Distribution
+from epitempo.errors import SolverError
+from epitempo.models.renewal.estimate import SMOOTH, Estimate
+from epitempo.result import Complexes
+from epitempo.season import Cosine
+
+DEPTHS = (20, 80, 320, 1280)
+ROUNDING = 3e-14  # of each φₙ, relative to φ₀
+SECANT_STEPS = 12
+BISECTIONS = 20
+SAMPLES = 16  # of y, for each harmonic
+NUDGE = 1e-7  # the step of a difference quotient
+WIDEST = 14  # e-folds of y beyond which trying is a waste of time
+
+
+def evaluate(phi: list[complex], amplitude: float) -> tuple[float, list[complex]]:
+    """φ₀ times (left side − right side), cut after the last φₙ given, and the ratios yₙ/yₙ₋₁ from the last back."""
+    ratio, ratios, half = 0j, [], amplitude / 2
+    for value in phi[:0:-1]:
+        ratio = half * value / (1 - value * (1 + half * ratio) or 1e-300)
+        ratios.append(ratio)
+    return 1 - phi[0].real * (1 + amplitude * ratio.real), ratios
+
+
+def may_serve(interval: Distribution, season: Cosine) -> bool:
+    """Under a slow season log y swings by about εT/(π · mean interval)."""
+    return abs(season.amplitude) * season.period < WIDEST * math.pi * interval._moments()[0]
+
+
+def log_factor(interval: Distribution, season: Cosine, rate: float, guess: float) -> Estimate:
+    """The log of the spectral radius at `rate`, for a mean R0 of 1."""
+
+    @lru_cache(maxsize=1)
+    def transforms(depth: int) -> Complexes:
+        return interval._laplace(rate + _frequencies(season.period, depth))
+
+    equation = _Equation(lambda log, depth: transforms(depth) * math.exp(-log), season.amplitude, 1.0)
+    return equation.solve(guess)
+
+
+def growth_rate(interval: Distribution, season: Cosine, mean_r0: float, guess: float) -> Estimate:
+    def phi(rate: float, depth: int) -> Complexes:
+        return mean_r0 * interval._laplace(rate + _frequencies(season.period, depth))
+
+    unit = 1 / interval._moments()[0]
+    found = _Equation(phi, season.amplitude, unit, interval._abscissa()).solve(guess)
+    return Estimate(found.value, found.error * unit / max(unit, abs(found.value)))
+
+
+@lru_cache(maxsize=8)
+def _frequencies(period: float, depth: int) -> Complexes:
+    return np.arange(depth + 1) * (2j * math.pi / period)
+
+
+@dataclass
+class _Equation:
+    phi: Callable[[float, int], Complexes]
+    """φ₀ … φ_depth at a value of the unknown; they fall as it rises."""
+    amplitude: float
+    unit: float
+    floor: float = -math.inf
+    depth: int = 0
+
+    def solve(self, guess: float) -> Estimate:
+        """The largest root, with its error in `unit`s."""
+        with np.errstate(all="ignore"):
+            for self.depth in DEPTHS:  # noqa: B020
+                root, rounding, cut = self._polish(guess)
+                if rounding == math.inf:
+                    root, rounding, cut = self._polish(self._bisect(guess))
+                if rounding + cut < SMOOTH / 10:
+                    return Estimate(root, rounding + cut)
+                if SMOOTH / 10 < rounding < math.inf or (rounding == math.inf and self.depth > DEPTHS[0]):
+                    break
+                guess = root if rounding < math.inf else guess
+        raise SolverError(
+            "the continued fraction cannot vouch for its root: infections vary too much over the period for double "
+            "precision. Leave out `method`"
+        )
+
+    def _polish(self, guess: float) -> tuple[float, float, float]:
+        """A root by the secant method, and the bounds on its error from rounding and from cutting the fraction."""
+        before, root = guess + 1e-4 * self.unit, guess
+        misfit_before, slope = evaluate(self.phi(before, self.depth).tolist(), self.amplitude)[0], math.nan
+        for _ in range(SECANT_STEPS):
+            if not (root > self.floor and abs(root - guess) < 30 * self.unit):
+                break
+            phi = self.phi(root, self.depth)
+            misfit, ratios = evaluate(phi.tolist(), self.amplitude)
+            if abs(root - before) > 1e-9 * self.unit:  # any closer, and the quotient is rounding
+                slope = (misfit - misfit_before) / (root - before)
+            if not slope > 0:
+                break
+            if abs(misfit) < 1e-13 * max(1, slope * self.unit):
+                # The misfit's slope in the unknown, over its slope in log R, is that of the log spectral radius.
+                nudged = evaluate((phi * (1 - NUDGE)).tolist(), self.amplitude)[0]
+                factor = 2 * abs(nudged - misfit) / NUDGE / (slope * self.unit)
+                lowest, total, last = _extent(ratios)
+                if not lowest > 0:
+                    break
+                rounding = abs(misfit) + ROUNDING * total * (1 + 2 * phi[0].real)
+                cut = abs(self.amplitude) * last * np.abs(phi[-self.depth // 2 :]).max() * 2
+                return root, float(factor * rounding / lowest), float(factor * cut / lowest)
+            before, misfit_before, root = root, misfit, root - misfit / slope
+        return root, math.inf, math.inf
+
+    def _bisect(self, guess: float) -> float:
+        """Close in on the largest root. Beyond it, and only there, a constant source sustains a positive y."""
+
+        def beyond(unknown: float) -> bool:
+            misfit, ratios = evaluate(self.phi(unknown, self.depth).tolist(), self.amplitude)
+            return misfit > 0 and _extent(ratios)[0] > 0
+
+        low, high = max(guess - 4 * self.unit, self.floor), max(guess, self.floor) + 4 * self.unit
+        for _ in range(BISECTIONS):
+            middle = (low + high) / 2
+            low, high = (low, middle) if beyond(middle) else (middle, high)
+        return high
+
+
+def _extent(ratios: list[complex]) -> tuple[float, float, float]:
+    """For y with mean 1: a bound below y, the sum of its coefficients' sizes, and the size of the last."""
+    y = np.array([1, *reversed(ratios)]).cumprod()
+    sizes = np.abs(y)
+    total = 2 * sizes.sum() - 1
+    if total < 1.9:
+        return 2 - total, total, sizes[-1]
+    count = SAMPLES * len(ratios)
+    sag = (2 * math.pi / count) ** 2 / 4 * (sizes @ np.arange(len(y)) ** 2)  # between samples, from y″
+    return np.fft.irfft(y, count, norm="forward").min() - sag, total, sizes[-1]

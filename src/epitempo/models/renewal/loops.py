@@ -1,0 +1,137 @@
+"""The compiled loops of the Galerkin method.
+
+A function is a row of Legendre coefficients for each panel and stage, times e to a scale of that row's own. So it may
+span any number of orders of magnitude, and every value keeps its relative accuracy.
+"""
+
+import math
+
+import numpy as np
+
+from epitempo.kernels import kernel
+from epitempo.result import Booleans, Floats, Integers
+
+ORDER = 10  # coefficients a panel
+NEGLIGIBLE = -50.0  # the log of a term's share below which it is skipped
+NODES, WEIGHTS = (np.array(np.polynomial.legendre.leggauss(ORDER)) + np.array([[1], [0]])) / 2
+
+# The recurrence of the Legendre polynomials that are orthonormal on [0, 1].
+_n = np.arange(1.0, 2 * ORDER + 1)
+_STEP = np.sqrt(4 * _n**2 - 1) / _n
+_BACK = np.append(0.0, _STEP[1:] / _STEP[:-1])
+
+
+@kernel
+def overlaps(offsets: Floats, ratios: Floats) -> Floats:
+    """∫ Pₐ(t) P_b((t − offset)/ratio) dt over the part of [0, 1] that [offset, offset + ratio] covers."""
+    blocks = np.zeros((len(offsets), ORDER, ORDER))
+    target, source = np.zeros(ORDER + 1), np.zeros(ORDER + 1)  # the spare last entry is P₋₁ = 0
+    for e in range(len(offsets)):
+        low, high = max(0.0, offsets[e]), min(1.0, offsets[e] + ratios[e])
+        for q in range(ORDER if high > low else 0):
+            t = low + (high - low) * NODES[q]
+            s = (t - offsets[e]) / ratios[e]
+            target[0], source[0] = (high - low) * WEIGHTS[q], 1.0
+            for n in range(ORDER - 1):
+                target[n + 1] = _STEP[n] * (2 * t - 1) * target[n] - _BACK[n] * target[n - 1]
+                source[n + 1] = _STEP[n] * (2 * s - 1) * source[n] - _BACK[n] * source[n - 1]
+            for a in range(ORDER):
+                for b in range(ORDER):
+                    blocks[e, a, b] += target[a] * source[b]
+    return blocks
+
+
+@kernel(fastmath=True)
+def add_moments(moments: Floats, owners: Integers, places: Floats, masses: Floats) -> None:
+    """Add Σ mass · Pₙ(place) over each row to its owner's moments. `masses` is overwritten."""
+    before = np.zeros(places.shape[1])
+    for row in range(len(owners)):
+        for n in range(2 * ORDER):
+            total = 0.0
+            for q in range(places.shape[1]):
+                now = masses[row, q]
+                total += now
+                masses[row, q] = _STEP[n] * (2 * places[row, q] - 1) * now - _BACK[n] * before[q]
+                before[q] = now
+            moments[owners[row], n] += total
+
+
+@kernel(fastmath={"reassoc", "contract"})
+def sweep(
+    backward: bool,
+    firsts: Integers,
+    sources: Integers,
+    kinds: Integers,
+    logs: Floats,
+    stale: Booleans,
+    blocks: Floats,
+    inverses: Floats,
+    linked: Booleans,
+    old: Floats,
+    old_scales: Floats,
+) -> tuple[Floats, Floats]:
+    """March once round the period. Stale edges read the `old` function, and the others what is being made."""
+    panels, stages = linked.shape[:2]
+    new, scales = np.zeros(old.shape), np.zeros(len(old))
+    forcing, tops = np.zeros((stages, ORDER)), np.zeros(stages)
+    for count in range(panels):
+        i = panels - 1 - count if backward else count
+        for stage in range(stages):
+            row, top = i * stages + stage, -np.inf
+            for e in range(firsts[row], firsts[row + 1]):
+                top = max(top, logs[e] + (old_scales[sources[e]] if stale[e] else scales[sources[e]]))
+            tops[stage] = top = np.rint(top)  # whole scales subtract exactly
+            for a in range(ORDER):
+                forcing[stage, a] = 0.0
+            for e in range(firsts[row], firsts[row + 1]):
+                j = sources[e]
+                gap = (old_scales[j] if stale[e] else scales[j]) - top
+                if gap + logs[e] > NEGLIGIBLE:
+                    factor = _exp(gap, logs[e])
+                    for a in range(ORDER):
+                        total = 0.0
+                        for b in range(ORDER):
+                            total += blocks[kinds[e], a, b] * (old[j, b] if stale[e] else new[j, b])
+                        forcing[stage, a] += factor * total
+        for stage in range(stages):
+            row, top, size = i * stages + stage, -np.inf, 0.0
+            for other in range(stages):
+                if linked[i, stage, other]:
+                    top = max(top, tops[other])
+            for other in range(stages):
+                if linked[i, stage, other] and tops[other] > -np.inf:
+                    factor = math.exp(tops[other] - top)
+                    for a in range(ORDER):
+                        total = 0.0
+                        for b in range(ORDER):
+                            total += inverses[i, stage * ORDER + a, other * ORDER + b] * forcing[other, b]
+                        new[row, a] += factor * total
+            for a in range(ORDER):
+                size = max(size, abs(new[row, a]))
+            shift = np.rint(math.log(size)) if size > 1e-300 else np.inf
+            scales[row] = top + shift if size > 1e-300 else -np.inf
+            factor = math.exp(-shift)
+            for a in range(ORDER):
+                new[row, a] *= factor
+    return new, scales
+
+
+@kernel
+def _exp(whole: float, rest: float) -> float:
+    """e^(whole + rest), kept out of reach of the caller's freedom to reorder sums."""
+    return math.exp(whole + rest)
+
+
+@kernel(fastmath=True)
+def pairings(
+    left: Floats, targets: Integers, blocks: Floats, kinds: Integers, right: Floats, sources: Integers
+) -> Floats:
+    """left · block · right along each edge."""
+    values = np.zeros(len(kinds))
+    for e in range(len(kinds)):
+        total = 0.0
+        for a in range(ORDER):
+            for b in range(ORDER):
+                total += left[targets[e], a] * blocks[kinds[e], a, b] * right[sources[e], b]
+        values[e] = total
+    return values
