@@ -11,7 +11,7 @@ import numpy as np
 
 from epitempo.kernels import kernel
 from epitempo.models.waves.lobatto import INTEGRAL, NODES, TO_COEFFICIENTS, N
-from epitempo.models.waves.memory import clenshaw, convolve, longest_step
+from epitempo.models.waves.memory import clenshaw, convolve, longest_step, summarise
 from epitempo.models.waves.stages import Chain
 from epitempo.result import Floats
 
@@ -51,14 +51,15 @@ def _iterate(
         for i in range(N):
             values[SIGNAL, i] = math.exp(values[Y, i])
         for s in range(stages):
-            if weights[s, 0, N - 1] == 0:  # every lag is longer than the step
-                for i in range(N):
-                    values[SIGNAL + s + 1, i] = known[s, i]
-            else:
+            overlaps = weights[s, N - 1, 0] != 0  # some lag is shorter than the step
+            if overlaps:
                 _times(values, SIGNAL + s, TO_COEFFICIENTS, 1.0, 0.0, series, SIGNAL + s)
-                _times(series, SIGNAL + s, weights[s], 1.0, 0.0, values, SIGNAL + s + 1)
-                for i in range(N):
-                    values[SIGNAL + s + 1, i] += known[s, i]
+            for i in range(N):
+                total = known[s, i]
+                if overlaps:
+                    for m in range(N):
+                        total += weights[s, i, m] * series[SIGNAL + s, m]
+                values[SIGNAL + s + 1, i] = total
         for i in range(N):
             values[Y_SLOPE, i] = beta / (1 + alpha * max(values[M, i], 0.0))
             values[S_SLOPE, i] = b - (values[Y_SLOPE, i] * values[SIGNAL, i] + mu) * values[S, i]
@@ -101,8 +102,9 @@ def integrate(
     `rates` is b, μ, μ + γ, β, α; `start` is S, y and the history of I.
     """
     stages = len(chain.first) - 1
-    capacity = MAX_MEMORY // (stages * N + 2)
-    times, scales, past = np.empty(capacity + 1), np.empty(capacity), np.empty((capacity * stages, N))
+    rows = 2 * stages - 1
+    capacity = MAX_MEMORY // (rows * N + 2)
+    times, scales, past = np.empty(capacity + 1), np.empty(capacity), np.empty((capacity * rows, N))
     values, series = np.zeros((SIGNAL + stages + 1, N)), np.zeros((SIGNAL + stages + 1, N))
     known, weights = np.zeros((stages, N)), np.zeros((stages, N, N))
     times[0], times[1] = -1e300, 0.0
@@ -133,12 +135,13 @@ def integrate(
         loudest = 0.0
         for s in range(stages):
             for m in range(N):
-                past[n * stages + s, m], loudest = series[SIGNAL + s, m], max(loudest, values[SIGNAL + s, m])
+                past[n * rows + s, m], loudest = series[SIGNAL + s, m], max(loudest, values[SIGNAL + s, m])
         scales[n] = wanted if rates[4] * loudest > tolerance / 100 else math.inf
         while row < len(time) and time[row] <= times[n + 1]:
             x = 2 * (time[row] - t) / h - 1
             out[0, row], out[1, row] = clenshaw(series, S, x), clenshaw(series, Y, x)
             row += 1
+        summarise(times, past, n, stages, series)
         t, S0, y0, slope = times[n + 1], values[S, N - 1], values[Y, N - 1], values[Y_SLOPE, N - 1]
         if t == breaks[target]:  # a step cut short by a break says little about the next one
             target, wanted = target + 1, max(wanted, h * factor)

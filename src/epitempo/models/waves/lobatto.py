@@ -15,3 +15,7 @@ WEIGHTS = 2 / (N * (N - 1) * _P(NODES) ** 2)
 TO_COEFFICIENTS = np.ascontiguousarray(np.linalg.inv(chebyshev.chebvander(NODES, N - 1)).T)
 INTEGRAL = TO_COEFFICIENTS @ chebyshev.chebval(NODES, chebyshev.chebint(np.eye(N), lbnd=-1))
 INTEGRAL[:, 0], INTEGRAL[:, -1] = 0.0, WEIGHTS
+
+# From the integrals of a function against each Tₘ to the coefficients of its least-squares fit of degree N − 2.
+_T = chebyshev.chebvander(NODES, N - 2)
+FROM_MOMENTS = np.pad(np.linalg.inv(_T.T * WEIGHTS @ _T), (0, 1))
