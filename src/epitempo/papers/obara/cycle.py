@@ -1,0 +1,60 @@
+"""The waves in which a simulation ends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epitempo.models.waves.trajectory import TrajectoryInputs, trajectory
+from epitempo.question import question
+from epitempo.result import Floats, Result
+
+WINDOW = 2000.0  # infectious periods at the end of the run; dozens of waves
+SAMPLES = 4  # an infectious period
+FAINT = 1e-3  # a smaller swing of log I is what is left of a fading wave
+
+
+class CycleInputs(TrajectoryInputs):
+    """Those of `trajectory`; `step` is not used."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycle(Result):
+    """The last 2,000 infectious periods. `error_estimate` is that of log I in the simulation."""
+
+    peak: float
+    """The highest I."""
+    trough: float
+    """The lowest I."""
+    swing: float
+    """Half the range of log I."""
+    period: float | None
+    """The mean time between rises through the middle of that range."""
+
+
+@question(CycleInputs)
+def cycle(inputs: CycleInputs) -> Cycle:
+    """The peak, trough and period of I at the end of a long simulation."""
+    course = trajectory.solve(inputs.model_copy(update={"step": 1 / (SAMPLES * inputs.recovery)}))
+    late = course.time >= inputs.until - WINDOW / inputs.recovery
+    time, y = course.time[late], course.log_infected[late]
+    high, low = _summit(y), -_summit(-y)
+    above = y - (high + low) / 2
+    before = np.flatnonzero((above[:-1] < 0) & (above[1:] >= 0))
+    rises = time[before] - above[before] * np.diff(time)[before] / np.diff(above)[before]
+    has_waves = high - low > 2 * FAINT and len(rises) > 1
+    return Cycle(
+        peak=float(np.exp(high)),
+        trough=float(np.exp(low)),
+        swing=(high - low) / 2,
+        period=float(np.diff(rises).mean()) if has_waves else None,
+        method=course.method,
+        error_estimate=course.error_estimate,
+        notes=() if has_waves else ("The waves have faded, so they have no period.",),
+    )
+
+
+def _summit(y: Floats) -> float:
+    """The top of the parabola through the highest sample and its neighbours."""
+    top = 1 + int(np.argmax(y[1:-1]))
+    a, b, c = y[top - 1 : top + 2]
+    return float(b + (c - a) ** 2 / (8 * (2 * b - a - c))) if b > max(a, c) else float(b)
