@@ -11,6 +11,7 @@ from epitempo.question import QuestionInputs
 from epitempo.result import Floats
 from epitempo.season import AnySeason, Season
 
+EPSILON = math.ulp(1.0)
 MAX_R0 = 1e12  # keeps every product of a rate and a count far from overflow
 
 
@@ -68,6 +69,11 @@ class Solution(NamedTuple):
     log_probability: Floats | None = None
 
 
+def constant_barrier(r0: float) -> float:
+    """c of (1) in Bacaër (2015): with no season the mean time grows like e^(cN)."""
+    return max(math.log(r0) - (r0 - 1) / r0, 0.0) if r0 > 1 else 0.0
+
+
 def log_decay_rate_estimate(N: int, r0: float) -> float:
     """log(−λ₁) for large N and a constant R0 above 1, with time in infectious periods: §4 of Bacaër (2015)."""
-    return math.log((r0 - 1) ** 2 / r0 * math.sqrt(N / (2 * math.pi))) - N * (1 / r0 - 1 + math.log(r0))
+    return math.log((r0 - 1) ** 2 / r0 * math.sqrt(N / (2 * math.pi))) - N * constant_barrier(r0)

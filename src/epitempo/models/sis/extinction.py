@@ -8,12 +8,14 @@ import numpy as np
 from pydantic import model_validator
 
 from epitempo.errors import InputError
-from epitempo.models.sis import fade_out, schedule
+from epitempo.models.sis import fade_out, seasonal
 from epitempo.models.sis.chain import Chain, log_decay_rate_estimate
 from epitempo.question import question
 from epitempo.result import Floats, Integers, Result
 
-MAX_POPULATION = 1_000_000
+MAX_POPULATION = 1_000_000  # arrays have an entry for each person
+MAX_TURNOVER = 1e6  # one case's events in a period at the season's peak; each takes a panel of a quadrature
+MIN_PERIOD = 1e-30  # in infectious periods; the chance of an event in one period must stay above the solvers' floors
 
 
 class ExtinctionInputs(Chain):
@@ -22,17 +24,33 @@ class ExtinctionInputs(Chain):
 
     @model_validator(mode="after")
     def _is_within_reach(self) -> Self:
-        if self.population > MAX_POPULATION:
+        N, season = self.population, self._varying()
+        if N > MAX_POPULATION:
+            raise InputError(f"{N:,} is over {MAX_POPULATION:,}; for larger populations ask `barrier`", "population")
+        if season is None:
+            return self
+        period = season.period * self.recovery
+        if period < MIN_PERIOD or period * (self._r0_range()[1] + 1) > MAX_TURNOVER:
             raise InputError(
-                f"{self.population:,} is over {MAX_POPULATION:,}; for large populations ask `barrier`", "population"
+                f"{season.period} is {period:.3g} infectious periods, which is out of reach at these rates; "
+                "give the period and the rates in one unit of time",
+                ("season", "period"),
+            )
+        plan = seasonal.Plan(self, season, self.quasi_stationary)
+        if not plan.is_direct() and not plan.rungs():
+            remedy = "leave out `quasi_stationary`" if self.quasi_stationary else "ask `barrier`"
+            raise InputError(
+                f"{N:,} would take about {plan.direct_seconds:.1g} s under this season; use fewer, or {remedy}",
+                "population",
             )
         return self
 
     def cost(self) -> float:
-        N, season = self.population, self._varying()
-        if season is None:
-            return 1e-4 + 2e-7 * N
-        return 1e-3 + 1e-9 * N * N * self._r0_range()[1] * (self.recovery * season.period + 10)
+        if (season := self._varying()) is None:
+            return 1e-4 + self.population * (1e-6 if self.quasi_stationary else 5e-8)
+        plan = seasonal.Plan(self, season, self.quasi_stationary)
+        seconds = plan.direct_seconds if plan.is_direct() else seasonal.LADDER_SECONDS_BEYOND
+        return seconds / 3 if plan.rungs() else seconds  # extrapolation may spare nearly all of it, or none
 
     def rows(self) -> int:
         return self.population if self.quasi_stationary else 1
@@ -40,7 +58,7 @@ class ExtinctionInputs(Chain):
 
 @dataclass(frozen=True, kw_only=True)
 class Extinction(Result):
-    """`error_estimate` bounds the absolute error of `log_decay_rate` and of `log_mean_time`."""
+    """`error_estimate` is the absolute error of `log_decay_rate` and of `log_mean_time`."""
 
     log_decay_rate: float
     """log(−λ₁): in the long run the chance that the infection persists falls like e^(λ₁t)."""
@@ -59,26 +77,24 @@ class Extinction(Result):
 @question(ExtinctionInputs)
 def extinction(inputs: ExtinctionInputs) -> Extinction:
     """How fast a stochastic SIS epidemic dies out, how long it lasts on average, and its chance of fading out early."""
-    from epitempo.models.sis import constant, floquet
-
-    N, a, b, season = inputs.population, inputs.transmission, inputs.recovery, inputs._varying()
-    notes = inputs._notes()
+    N, r0, season, notes = inputs.population, inputs._r0(), inputs._varying(), inputs._notes()
     if season is None:
-        method, found = "inverse iteration", constant.solve(N, a / b, inputs.initial_infected, inputs.quasi_stationary)
+        from epitempo.models.sis import constant
+
+        method, found = "inverse iteration", constant.solve(N, r0, inputs.initial_infected, inputs.quasi_stationary)
     else:
-        pieces, error = schedule.pieces_needed(inputs, season)
-        method, found = "master equation", floquet.solve(inputs, season, pieces, inputs.quasi_stationary)
-        found = found._replace(error=found.error + error)
-    estimate = None
-    if season is None and a / b > 1:
-        estimate = log_decay_rate_estimate(N, a / b) + math.log(b)
-    else:
+        method, found = seasonal.Plan(inputs, season, inputs.quasi_stationary).solve()
+    if method == "asymptotic":
+        notes += (f"Extrapolated in 1/N from smaller populations, to {found.error:.1g} rather than the usual 1e-6.",)
+    has_estimate = season is None and r0 > 1
+    if not has_estimate:
         notes += ("log_decay_rate_estimate needs constant rates and R0 above 1.",)
+    log_recovery = math.log(inputs.recovery)
     return Extinction(
-        log_decay_rate=found.log_decay_rate + math.log(b),
-        log_mean_time=found.log_mean_time - math.log(b),
+        log_decay_rate=found.log_decay_rate + log_recovery,
+        log_mean_time=found.log_mean_time - log_recovery,
         fade_out_probability=fade_out.probability(inputs),
-        log_decay_rate_estimate=estimate,
+        log_decay_rate_estimate=log_decay_rate_estimate(N, r0) + log_recovery if has_estimate else None,
         infected=np.arange(1, N + 1) if inputs.quasi_stationary else None,
         log_probability=found.log_probability,
         method=method,

@@ -12,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from epitempo.errors import SolverError
-from epitempo.models.sis import constant, schedule, series
-from epitempo.models.sis.chain import Chain, Solution
+from epitempo.models.sis import constant, schedule, series, work
+from epitempo.models.sis.chain import EPSILON, Chain, Solution, constant_barrier
 from epitempo.result import Floats
 from epitempo.season import Season
 
-TOLERANCE = 1e-8  # on the distance from the periodic state
-FLOOR = -45.0  # a state whose probability is e^this of what is being measured cannot change it
+FLOOR = -work.DEPTH
 MAX_LEGS = 24  # checks a period, at which a run that has merged with the last one stops early
 PATIENCE = 200  # relaxation times after which an iteration has failed; it needs about 15
-NOISE = 64 * constant.EPSILON  # rounding in a stored logarithm, relative to its size
+NOISE = 64 * EPSILON  # rounding in a stored logarithm, relative to its size
 
 
 class Cycle(NamedTuple):
@@ -33,10 +32,10 @@ class Cycle(NamedTuple):
     error: float
 
 
-def solve(chain: Chain, season: Season, pieces: int, distribution: bool, tolerance: float = TOLERANCE) -> Solution:
+def solve(chain: Chain, season: Season, pieces: int, distribution: bool, tolerance: float) -> Solution:
     """The error reported leaves out that of cutting the season into `pieces`."""
     N, period = chain.population, season.period * chain.recovery
-    relaxations = gap(chain) * period
+    relaxations = work.gap(N, chain._r0()) * period
     repeats, count = math.ceil(1 / relaxations), min(math.ceil(relaxations / 2), MAX_LEGS)
     legs = schedule.cut(chain, season, count, repeats, pieces, graded=distribution)
     cycle = _periodic_state(chain, legs, relaxations * repeats, distribution, tolerance)
@@ -48,11 +47,6 @@ def solve(chain: Chain, season: Season, pieces: int, distribution: bool, toleran
     )
 
 
-def gap(chain: Chain) -> float:
-    """A lower estimate of λ₁ − λ₂, the rate at which the survivors forget where they began, over the recovery rate."""
-    return max(abs(chain._r0() - 1), chain.population**-0.5) / 2
-
-
 def _periodic_state(chain: Chain, legs: list[schedule.Leg], relaxations: float, whole: bool, tolerance: float) -> Cycle:
     """Power iteration. `whole` asks for every probability, and not only those that bear on λ₁."""
     N, r0 = chain.population, chain._r0()
@@ -62,7 +56,7 @@ def _periodic_state(chain: Chain, legs: list[schedule.Leg], relaxations: float, 
     y -= np.logaddexp.reduce(y)
     best_leg = int(np.argmax([leg.cubics[:, 0].max() for leg in legs]))
     states, log_hazards, areas = [y.copy()] * len(legs), np.full(len(legs), -np.inf), np.zeros(len(legs))
-    log_loss = -N * (1 / r0 - 1 + math.log(r0)) if r0 > 1 else 0.0  # in a cycle; at first, as with no season
+    log_loss = -N * constant_barrier(r0)  # in a cycle; at first, as with no season
     for turn in range(len(legs) * (8 + math.ceil(PATIENCE / relaxations))):
         i = (best_leg + turn) % len(legs)
         if turn >= len(legs):
@@ -71,7 +65,7 @@ def _periodic_state(chain: Chain, legs: list[schedule.Leg], relaxations: float, 
                 return Cycle(states, log_hazards, areas, error)
         states[i] = y.copy()
         floors = (-math.inf, -math.inf) if whole else (FLOOR + log_loss, FLOOR)
-        log_hazards[i], areas[i] = _advance(y, legs[i], *floors)
+        log_hazards[i], areas[i] = series.advance(y, legs[i], *floors)
         log_loss = max(log_loss, min(float(np.logaddexp.reduce(log_hazards)), 0.0))
     raise SolverError(f"the distribution among survivors stays {error:.1e} from periodic for N = {N} and R0 = {r0:g}")
 
@@ -95,7 +89,7 @@ def _mean_time(chain: Chain, legs: list[schedule.Leg], cycle: Cycle, tolerance: 
     log_survival, elapsed = 0.0, 0.0
     for turn in itertools.count():
         i = turn % len(legs)
-        log_hazard, area = _advance(y, legs[i], FLOOR, FLOOR)
+        log_hazard, area = series.advance(y, legs[i], FLOOR, FLOOR)
         elapsed += math.exp(log_survival) * area
         log_survival -= math.exp(log_hazard)
         i = (i + 1) % len(legs)
@@ -120,10 +114,3 @@ def _log_times_from_cycle(cycle: Cycle) -> Floats:
     log_hazard = float(np.logaddexp.reduce(cycle.log_hazards))
     log_loss = log_hazard if log_hazard < FLOOR else math.log(-math.expm1(-hazards.sum()))
     return np.log((np.exp(-before) * cycle.areas[order]).sum(axis=1)) - log_loss
-
-
-def _advance(y: Floats, leg: schedule.Leg, low_floor: float, high_floor: float) -> tuple[float, float]:
-    log_hazard, area = series.advance(y, *leg, low_floor, high_floor)
-    if math.isnan(log_hazard + area):
-        raise SolverError(f"the master equation's series did not converge for N = {len(y) - 2}")
-    return log_hazard, area

@@ -10,10 +10,9 @@ from epitempo.models.sis.chain import Chain
 from epitempo.result import Floats
 from epitempo.season import Season
 
-TOLERANCE = 1e-9  # on what replacing a trigonometric season by cubics does to a logarithm
+TOLERANCE = 1e-7  # on what replacing a trigonometric season by cubics does to a logarithm
 MAX_ANGLE = 1.6  # radians of the highest harmonic in one piece
 QUARTIC = 1680  # the best cubic misses cos x on a length θ by θ⁴/1680
-GRADING = 0.5 ** np.arange(1, 24)  # the tails answer to the last instants, so pieces shrink towards the end
 
 _nodes, _weights = legendre.leggauss(8)
 NODES, WEIGHTS = (_nodes + 1) / 2, _weights / 2
@@ -22,7 +21,7 @@ _PROJECTION = WEIGHTS[:, None] * legendre.legvander(_nodes, 3) * np.array([1, 3,
 
 
 class Leg(NamedTuple):
-    """A stretch of the cycle, in the form that `series.advance` takes."""
+    """A stretch of time. Piece j lasts widths[j] and has R = Σₖ cubics[j, k] ξᵏ for 0 ≤ ξ ≤ 1; all run `repeats` times."""
 
     widths: Floats
     cubics: Floats
@@ -33,8 +32,9 @@ def cut(chain: Chain, season: Season, legs: int, repeats: int, pieces: int, grad
     """The period as `legs` equal legs, cut at the season's breaks and into at least `pieces`."""
     pieces = legs * math.ceil(pieces / legs)
     edges = phases(chain, season, pieces)
-    if graded:
-        edges = np.union1d(edges, 1 - GRADING[: math.ceil(math.log2(4 * chain.population))] * 2 / max(pieces, 2))
+    if graded:  # the far tails answer to the last instants, so pieces shrink to the time between two events
+        halvings = math.log2(chain.population * chain.recovery * season.period / pieces * (chain._r0_range()[1] + 1))
+        edges = np.union1d(edges, 1 - 0.5 ** np.arange(1, min(halvings + 2, 30)) / pieces)
     widths = np.diff(edges)
     times = chain.start % season.period + season.period * (edges[:-1, None] + widths[:, None] * NODES)
     values = chain._r0() * season(times)
@@ -58,8 +58,8 @@ def phases(chain: Chain, season: Season, pieces: int) -> Floats:
 def pieces_needed(chain: Chain, season: Season) -> tuple[int, float]:
     """How many equal pieces make the cubics as good as the season, and the error they leave in a logarithm.
 
-    The cubics are least-squares fits, so their error is orthogonal to cubics. A logarithm's sensitivity to R(t) is at
-    most N in all, and is itself smooth on the scale of an infection, so only its own quartic part counts.
+    The cubics are least-squares fits, so their error is orthogonal to cubics. A logarithm's sensitivity to R(t) adds up
+    to √N + N(R0 − 1)/2 at most, and is itself smooth on the scale of an infection, so only its own quartic part counts.
     """
     packed = season._packed()
     sizes = np.hypot(packed.cos, packed.sin)
@@ -67,8 +67,10 @@ def pieces_needed(chain: Chain, season: Season) -> tuple[int, float]:
         return 1, 0.0
     angles = 2 * np.pi * np.arange(1, len(sizes) + 1)
     fastest = float(angles[sizes > 0][-1])
-    misfit = chain.population * float(sizes @ angles**4) / QUARTIC
-    roughness = (fastest + (chain._r0_range()[1] + 1) * chain.recovery * season.period) ** 4 / QUARTIC
+    sensitivity = math.sqrt(chain.population) + chain.population * max(chain._r0() - 1, 0) / 2
+    misfit = sensitivity * float(sizes @ angles**4) / QUARTIC
+    turnover = (chain._r0_range()[1] + 1) * chain.recovery * season.period
+    roughness = (fastest + turnover) ** 4 / QUARTIC * min(turnover / fastest, 1.0)
     enough = min((misfit / TOLERANCE) ** (1 / 4), (misfit * roughness / TOLERANCE) ** (1 / 8))
     pieces = math.ceil(max(enough, fastest / MAX_ANGLE))
     return pieces, misfit / pieces**4 * min(1.0, roughness / pieces**4)

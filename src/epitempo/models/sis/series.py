@@ -15,11 +15,13 @@ import math
 
 import numpy as np
 
+from epitempo.errors import SolverError
 from epitempo.kernels import kernel
+from epitempo.models.sis.schedule import Leg
 from epitempo.result import Floats
 
 MAX_GROWTH = 400.0  # a step's terms reach e^this; longer steps waste fewer terms but would overflow
-SHALLOW = -100.0  # a probability above e^this cannot grow enough to overflow, however steep its neighbours
+SHALLOW = -250.0  # a probability above e^this cannot grow enough to overflow, however steep its neighbours
 MAX_STEP = 5.0  # at most e^−5 of the survivors remain after a step, so the floors keep their meaning
 MAX_SWING, HARMLESS_SWING = 0.15, 4.0  # terms alternate if a step's rates vary by more than this share and this sum
 TRUNCATION = 1e-15  # the last term of a series, relative to its sum
@@ -31,16 +33,22 @@ LEAST_BIRTH = 1e-14  # of a piece's births, the share granted at once to a tail 
 SCALE, BIRTH, DEATH, FROM_BELOW, FROM_ABOVE, SLACK, SUM, TERMS, WEIGHTED, ROWS = 0, 1, 2, 3, 4, 5, 6, 7, 10, 12
 
 
-@kernel
-def advance(
-    y: Floats, widths: Floats, cubics: Floats, repeats: int, low_floor: float, high_floor: float
-) -> tuple[float, float]:
+def advance(y: Floats, leg: Leg, low_floor: float, high_floor: float) -> tuple[float, float]:
     """Advance y[n] = log P(n infected | some are) in place, for n = 1 … N; y[0] and y[N + 1] are padding.
 
-    Piece j lasts widths[j] and has R = Σₖ cubics[j, k] ξᵏ for ξ from 0 to 1; all are run `repeats` times.
-    Returns log(−log S) for the chance S of lasting to the end, and the integral of that chance over time.
-    The first is NaN if a series failed.
+    The floors apply below and above the likeliest state. Returns log(−log S) for the chance S of lasting to the end of
+    the leg, and the integral of the chance of survival over the leg.
     """
+    log_hazard, area = _advance(y, *leg, low_floor, high_floor)
+    if math.isnan(log_hazard + area):
+        raise SolverError(f"the master equation's series did not converge for N = {len(y) - 2}")
+    return log_hazard, area
+
+
+@kernel
+def _advance(
+    y: Floats, widths: Floats, cubics: Floats, repeats: int, low_floor: float, high_floor: float
+) -> tuple[float, float]:
     N = len(y) - 2
     work = np.empty((ROWS, N + 2))
     first, last, margin = 1, N, MIN_MARGIN

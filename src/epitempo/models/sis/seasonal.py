@@ -1,0 +1,97 @@
+"""Extinction under a season: the quickest method that meets the tolerance."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from epitempo.errors import SolverError
+from epitempo.models.sis import extrapolation, schedule, work
+from epitempo.models.sis.chain import Chain, Solution
+from epitempo.season import Season
+
+TOLERANCE = 1e-6  # the promise, on each logarithm
+RANGE = 10_000  # the population up to which it is kept under any season
+ITERATION_TOLERANCE = 5e-8  # the iterations' share of it
+RUNG_TOLERANCE = 1e-12  # extrapolation multiplies a rung's error by thousands
+MAX_SECONDS, MAX_SECONDS_BEYOND = 1800.0, 30.0  # the longest direct solve within the range and beyond it
+LADDER_SHARE = 0.25  # of a direct solve's time, what extrapolation may spend trying to spare it
+LADDER_SECONDS_BEYOND = 3.0  # and what it may spend when it is the only way
+USELESS = 0.1  # an asymptotic answer with a greater error is withheld
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One problem, the ways to solve it and their expected times, which are computed and never measured."""
+
+    chain: Chain
+    season: Season
+    distribution: bool
+
+    @cached_property
+    def _cut(self) -> tuple[int, float]:
+        pieces, error = schedule.pieces_needed(self.chain, self.season)
+        return pieces * (2 if self.distribution else 1), error
+
+    @cached_property
+    def direct_seconds(self) -> float:
+        return min(self._seconds(self.chain))
+
+    def is_direct(self) -> bool:
+        """Whether solving at the full population takes an acceptable time."""
+        return self.direct_seconds <= (MAX_SECONDS if self.chain.population <= RANGE else MAX_SECONDS_BEYOND)
+
+    def rungs(self) -> list[int]:
+        """The smaller populations worth solving for, to extrapolate from; there may be none."""
+        if self.distribution:
+            return []
+        budget = LADDER_SHARE * self.direct_seconds if self.is_direct() else LADDER_SECONDS_BEYOND
+        sizes = []
+        for size in extrapolation.ladder(self.chain.population, self.chain._r0()):
+            budget -= min(self._seconds(self._resized(size)))
+            if budget < 0:
+                break
+            sizes.append(size)
+        return sizes if len(sizes) > extrapolation.TERMS else []
+
+    def solve(self) -> tuple[str, Solution]:
+        """The method's name, and what it found."""
+        best = Solution(math.nan, math.nan, math.inf)
+        for found in self._extrapolations():
+            if found.error < TOLERANCE:
+                return "extrapolation in 1/N", found
+            best = found  # the highest rung, since a lower one may look better by luck
+        if self.is_direct():
+            method, found = self._direct(self.chain, ITERATION_TOLERANCE)
+            return method, found._replace(error=found.error + self._cut[1])
+        if best.error < USELESS:
+            return "asymptotic", best
+        raise SolverError(
+            f"a population of {self.chain.population:,} is too large to solve under this season, and extrapolation "
+            f"from smaller ones is uncertain by {best.error:.1g}; use {RANGE:,} or fewer, or ask `barrier`"
+        )
+
+    def _extrapolations(self) -> Iterator[Solution]:
+        # Every rung uses the same cubics, so their error is smooth in N and extrapolation does not amplify it.
+        def solve(size: int) -> Solution:
+            return self._direct(self._resized(size), RUNG_TOLERANCE)[1]
+
+        for found in extrapolation.predictions(self.chain.population, self.rungs(), solve):
+            yield found._replace(error=found.error + self._cut[1])
+
+    def _resized(self, size: int) -> Chain:
+        infected = min(self.chain.initial_infected, size)
+        return self.chain.model_copy(update={"population": size, "initial_infected": infected})
+
+    def _seconds(self, chain: Chain) -> tuple[float, float]:
+        pieces = self._cut[0]
+        banded = math.inf if self.distribution else work.banded_seconds(chain, self.season, pieces)
+        return banded, work.floquet_seconds(chain, self.season, pieces, self.distribution)
+
+    def _direct(self, chain: Chain, tolerance: float) -> tuple[str, Solution]:
+        from epitempo.models.sis import banded, floquet
+
+        banded_seconds, floquet_seconds = self._seconds(chain)
+        if banded_seconds < floquet_seconds:
+            return "banded monodromy", banded.solve(chain, self.season, self._cut[0])
+        return "power iteration", floquet.solve(chain, self.season, self._cut[0], self.distribution, tolerance)
