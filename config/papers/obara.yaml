@@ -123,7 +123,7 @@ figures:
     caption: >-
       Three pairs of roots at α = 10, as the delay grows. Left: their real parts, with dots at the crossings. The third
       pair turns unstable at 100.3, before the second recovers at 109.7, which is why the paper saw no change of
-      stability there. Right: the same paths in the upper half plane, each running downwards. All leave at the
+      stability there. Right: the same paths in the upper half plane, each finishing at its lower end. All leave at the
       frequency ω₊ and return at ω₋.
     ours: true
     data:
@@ -132,8 +132,9 @@ figures:
   figure4:
     title: The height and period of the waves
     caption: >-
-      Peaks, troughs and period of I after 18,000 infectious periods, from the history of Figure 1, at α = 10. The
-      steady state is unstable in the shaded bands. Open circles are the periods 2π/ω at the Hopf points.
+      The highest and lowest I, and the mean time between waves, from time 18,000 to 20,000. The history is that of
+      Figure 1, and α = 10. The steady state is unstable in the shaded bands. Open circles are the periods 2π/ω at
+      the Hopf points.
     ours: true
     data:
       cycles: [delay, peak, trough, period]
@@ -141,9 +142,10 @@ figures:
   figure5:
     title: Supercritical and subcritical Hopf points
     caption: >-
-      Left: the first Lyapunov coefficient of the first four crossings. Those that destabilise, τ₊, are supercritical
-      (negative) throughout; those that restabilise, τ₋, turn subcritical as α grows, τ₋(1) just below the paper's
-      α = 10. Right: at α = 10, simulated waves near τ₊(1) follow the square-root law that the coefficient predicts.
+      Left: the first Lyapunov coefficient of four crossings, while they lie below τ = 140. Those that destabilise, τ₊,
+      are supercritical (negative) throughout; those that restabilise, τ₋, turn subcritical as α grows, τ₋(1) just
+      below the paper's α = 10. Right: at α = 10, simulated waves near τ₊(1) follow the square-root law that the
+      coefficient predicts.
     ours: true
     data:
       chart: [sensitivity, direction, lyapunov_coefficient]

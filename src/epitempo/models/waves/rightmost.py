@@ -72,7 +72,7 @@ def _newton(loop: Loop, low: float, high: float, line: Crossovers) -> tuple[comp
         gain, (numerator, denominator) = loop.gain(s), loop.log_slopes(s)
         slope = denominator + gain * numerator  # of G's numerator plus its denominator, over the denominator
         step = (1 + gain) / slope
-        error = loop.noise(s) * np.abs(gain / slope) + 4 * EPSILON * np.abs(s)
+        error = loop.noise(s) * np.minimum(np.abs(gain), 1) / np.abs(slope) + 4 * EPSILON * np.abs(s)
         s, arrived = s - step, np.abs(step) <= error
         valid = arrived & (s.real + error > low) & (s.real - error < high) & (np.abs(step) < 1e-6 * np.abs(s))
         roots += s[valid].tolist()

@@ -24,7 +24,8 @@ def _nyquist(A: float, B: float, C: float, mu: float, tau: float, sigma: float) 
     discriminant = e * e - 4 * (e * p - (g * q) ** 2)
     product, total = (p - g * q) * (p + g * q), 2 * p - e  # of the two values of ω²
     if discriminant <= 0 or (product >= 0 and total <= 0):
-        return count, 0.0, 0.0
+        resonance = math.sqrt(max(C - B * B / 4, 0.0))  # where a band too narrow for rounding would be
+        return count, resonance, resonance
     far = (total + math.copysign(math.sqrt(discriminant), total)) / 2
     low, high = math.sqrt(max(min(far, product / far), 0.0)), math.sqrt(max(far, product / far))
     for omega, direction in ((low, -1), (high, 1)):

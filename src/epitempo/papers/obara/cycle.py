@@ -10,7 +10,7 @@ from epitempo.result import Floats, Result
 
 WINDOW = 2000.0  # infectious periods at the end of the run; dozens of waves
 SAMPLES = 4  # an infectious period
-FAINT = 1e-3  # a smaller swing of log I is what is left of a fading wave
+FAINT = 0.02  # a smaller swing of log I is what is left of a fading wave
 
 
 class CycleInputs(TrajectoryInputs):

@@ -8,6 +8,7 @@ from epitempo import style
 from epitempo.papers.obara import labels
 
 LONGEST = 130  # short of the data's end, so that curves leave the frame cleanly
+BADGE = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": "0.55", "linewidth": 0.5}
 LINES = {"supercritical": style.line(0) | {"linewidth": 0.8}, "subcritical": style.line(1) | {"linewidth": 1.3}}
 
 
@@ -25,11 +26,9 @@ def draw(chart: pd.DataFrame, rightmost: pd.DataFrame) -> Figure:
                 axes.plot(curve["delay"].where(curve["criticality"] == kind), curve["sensitivity"], **line)
 
     count = rightmost["unstable_roots"]
-    for _, band in rightmost.groupby((count != count.shift()).cumsum()):
-        text = str(band["unstable_roots"].iloc[0])
-        axes.annotate(
-            text, (band["delay"].mean(), 10), xytext=(0, 1), textcoords="offset points", ha="center", va="bottom"
-        )
+    bands = rightmost[count != count.shift()]
+    for start, end, roots in zip(bands["delay"], [*bands["delay"][1:], LONGEST], bands["unstable_roots"], strict=True):
+        axes.text((start + end) / 2, 10, str(roots), ha="center", va="center", fontsize=8, bbox=BADGE)
     axes.axhline(10, **style.GUIDE)
     axes.set(xlabel=labels.DELAY, ylabel=labels.SENSITIVITY, xlim=(0, LONGEST), yscale="log", ylim=(3, 400))
     axes.set_yticks([3, 10, 30, 100, 300], ["3", "10", "30", "100", "300"])
