@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from epitempo.files import numbers
-from epitempo.files.cells import Kind, kind
+from epitempo.files.cells import Kind, kind, numbered
 from epitempo.files.content import Row, listed, quoted, refusal
 from epitempo.files.dates import folded
 from epitempo.files.sheet import is_comment
@@ -16,6 +16,7 @@ from epitempo.files.sheet import is_comment
 MAX_CELLS = 1_000_000  # once short rows are filled out
 PREAMBLE = 50  # rows in which the table must start
 TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|somme|suma|soma|gesamt|合計|計|mean|average)\W*")
+RULE = re.compile(r":?[-=]{3,}:?")  # drawn under a header
 YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -27,6 +28,7 @@ class Column:
     """From 1."""
     cells: list[str]
     lines: list[int]
+    header_line: int | None
 
     @cached_property
     def kind(self) -> Kind:
@@ -45,18 +47,16 @@ class Layout(NamedTuple):
 
 
 def find_table(rows: list[Row]) -> Layout:
-    rows = _without_comments(rows)
+    rows = _without_footnotes(_without_comments(rows))
     filled = [index for index, (_, cells) in enumerate(rows) if _has_number(cells)]
     if not filled:
         raise refusal("it holds no numbers; give a column of them, with or without a header" if rows else "it is empty")
     if len(rows) * max(len(cells) for _, cells in rows) > MAX_CELLS:
         raise refusal(f"its table has over {MAX_CELLS:,} cells; keep only what is needed")
-    while _is_footnote(rows[-1][1]):
-        rows.pop()
-    if filled[0]:
-        _restore_counter(rows[filled[0] - 1][1], [cells for _, cells in rows[filled[0] :]])
-    lines = [[line] * len(cells) for line, cells in rows]
     grid = [cells for _, cells in rows]
+    if _lacks_counter(grid[: filled[0]], grid[filled[0] :]):
+        grid[filled[0] - 1].insert(0, "")
+    lines = [[line] * len(cells) for line, cells in rows]
     if (top := _top_if_across(grid)) is not None:
         width = max(map(len, grid[top:]))
         lines = [[line for line, _ in rows[top:]]] * width
@@ -89,6 +89,8 @@ def _without_comments(rows: list[Row]) -> list[Row]:
     """A comment just above the first line of numbers may be the header, as NumPy writes it."""
     kept = []
     for (line, cells), (_, below) in pairwise([*rows, (0, [""])]):
+        if all(RULE.fullmatch(cell) for cell in cells if cell) and sum(map(bool, cells)) > 1:
+            continue
         if not is_comment(cells):
             kept.append((line, cells))
         elif not kept and _has_number(below) and not is_comment(below):
@@ -98,19 +100,28 @@ def _without_comments(rows: list[Row]) -> list[Row]:
     return kept
 
 
-def _is_footnote(cells: list[str]) -> bool:
-    """Prose, or a lone word: unlike a row that has lost its value, it opens with no label."""
-    first, *others = [cell for cell in cells if cell]
-    if kind(first) is not Kind.TEXT or _is_faulty(first) or _has_number(cells):
+def _without_footnotes(rows: list[Row]) -> list[Row]:
+    """Notes are prose, or stand apart. Anything else below the table is a row that has lost its value."""
+    end = len(rows)
+    for index in range(len(rows) - 1, 0, -1):
+        line, cells = rows[index]
+        first, *others = filter(None, cells)
+        figures = [cell for cell in others if kind(cell) is Kind.NUMBER or _is_faulty(cell)]
+        if kind(first) is not Kind.TEXT or _is_faulty(first) or not all(map(YEAR.fullmatch, figures)):
+            break
+        if ":" in first or (not figures and (first.count(" ") > 2 or line > rows[index - 1][0] + 1)):
+            end = index
+    return rows[:end]
+
+
+def _lacks_counter(above: list[list[str]], below: list[list[str]]) -> bool:
+    """Whether the header is a cell short because R's write.table left the row names out of it."""
+    if not above or any(" " in name for name in above[-1]) or any(len(cells) != len(above[-1]) + 1 for cells in below):
         return False
-    return (" " in first or ":" in first) and not any(map(_is_faulty, others))
-
-
-def _restore_counter(header: list[str], below: list[list[str]]) -> None:
-    """R's write.table leaves its row names out of the header. Decimal commas also add a cell, but of digits alone."""
-    longer = all(len(cells) == len(header) + 1 for cells in below)
-    if longer and not (len(header) > 1 and all((cells[-2] + cells[-1]).isdecimal() for cells in below)):
-        header.insert(0, "")
+    if len(above[-1]) > 1:  # decimal commas also add a cell, but of digits alone
+        return not all((cells[-2] + cells[-1]).isdecimal() for cells in below)
+    # Otherwise it may be a row that has lost its value.
+    return kind(above[-1][0]) is Kind.TEXT and all(len(cells) == 1 for cells in above)
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -144,7 +155,8 @@ def _top_if_across(grid: list[list[str]]) -> int | None:
     labels = [cell for cell in grid[top] if kind(cell) is Kind.NUMBER]
     if named and labels[0] in ("0", "1") and _counts_up(labels):
         return top
-    return top if len(data) < most and len(above) < width and (len(data) == 2 or _counts_up(labels)) else None
+    wide = len(data) < most + named and len(above) < width
+    return top if wide and (len(data) == 2 or _counts_up(labels)) else None
 
 
 def _down(grid: list[list[str]], lines: list[list[int]], across: bool) -> Layout:
@@ -164,12 +176,12 @@ def _down(grid: list[list[str]], lines: list[list[int]], across: bool) -> Layout
                 "with decimal commas, separate the cells by semicolons",
                 places[0],
             )
-    columns = []
+    columns, header_line = [], lines[start - 1][0] if header else None
     for place in range(max(width, len(header))):
         cells = [_at(row, place) for row in body]
         at = [row[min(place, len(row) - 1)] for row in lines[start : len(grid)]]
         if any(cells):
-            columns.append(Column(_at(header, place) if header else None, place + 1, cells, at))
+            columns.append(Column(_at(header, place) if header else None, place + 1, cells, at, header_line))
     return Layout(columns, across, remarks)
 
 
@@ -193,14 +205,16 @@ def _first_row(grid: list[list[str]]) -> int:
         _is_title(grid[start], grid[start + 1 :], key) or _names_are_numbers(grid[start:], key)
     ):
         start = next((n for n in range(start + 1, len(grid)) if kind(_at(grid[n], key)) is kinds[key]), start)
-    while start and _is_spoilt(grid[start - 1], grid[start - 2] if start > 1 else [], key):
+    while start and _is_spoilt(grid, start - 1, key):
         start -= 1
     return start
 
 
 def _is_title(cells: list[str], below: list[list[str]], key: int) -> bool:
-    """A lone year, date or "Table 1" above a header of several names."""
-    return sum(map(bool, cells)) == 1 and sum(map(bool, below[0])) > 1 and kind(_at(below[0], key)) is Kind.TEXT
+    """A lone year, date or "Table 1" above a wider row of another kind."""
+    lead, next_lead = numbered(cells[key]), numbered(_at(below[0], key))
+    unlike = kind(_at(below[0], key)) is Kind.TEXT or (lead and next_lead and lead[0] != next_lead[0])
+    return sum(map(bool, cells)) == 1 and sum(map(bool, below[0])) > 1 and bool(unlike)
 
 
 def _names_are_numbers(grid: list[list[str]], key: int) -> bool:
@@ -212,12 +226,14 @@ def _names_are_numbers(grid: list[list[str]], key: int) -> bool:
     return counted and abs(sum(numbers.number(_at(cells, 1), ".") or 0 for cells in rest) - 1) < 0.01
 
 
-def _is_spoilt(cells: list[str], above: list[str], key: int) -> bool:
-    """Whether the row above the data is a row of them with a fault, to be reported and never taken for the header."""
+def _is_spoilt(grid: list[list[str]], index: int, key: int) -> bool:
+    """Whether the row above the data is one of them with a fault, to be reported and never taken for the header."""
+    cells, above = grid[index], grid[index - 1] if index else []
     lead = _at(cells, key)
     if kind(lead) in (Kind.TEXT, Kind.NUMBERED) and _is_faulty(lead):
         return True
     figures = [cell for cell in cells if kind(cell) is Kind.NUMBER and not numbers.is_percentage(cell)]
     if not all(map(str.isdecimal, figures)):
         return True
-    return len(above) >= len(cells) > 1 and not _has_number(above) and (bool(figures) or (key > 0 and not lead))
+    under_header = len(above) >= max(len(grid[index + 1]), 2) and not _has_number(above)
+    return under_header and (bool(figures) or any(cells[:key]))

@@ -35,6 +35,7 @@ WEEKDAYS = (
     "sunday su so dimanche sonntag domingo domenica zondag",
 )
 
+SPAN = re.compile(r"\s+(?:to|until|bis|au|al?|-)\s+|\s*[–—~～]\s*|\.\.", re.IGNORECASE)
 _CLOCK = re.compile(r"[t ]\s*\d{1,2}:\d\d[\d:.]*\s*([ap]m)?\s*(z|utc|[-+]\d\d:?\d\d)?$")
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de|del)\b|[年月日]")
 
@@ -94,7 +95,12 @@ def day(text: str, day_first: bool) -> Day | None:
     """The date in `text`, if any. `day_first` says whether 01/02 is in February; it is, always, in 01.02."""
     if len(text) > 50:
         return None
-    text = _FILLER.sub(" ", _CLOCK.sub("", folded(text)))
+    text = _CLOCK.sub("", folded(text))
+    if re.fullmatch(r"[-\d\s/.,']*", text) and not re.fullmatch(r"\d+(?:([-/]|\. ?)\d+(?:\1\d+)?\.?)?", text):
+        return None  # figures alone have one separator, and 1,2,3 is a list
+    if "," in re.sub(r"^[^\W\d]+\.?,(?= )|(?<=[\dtdh]), ?(?=\d{4}$)", "", text):
+        return None  # a comma follows the weekday, or comes before the year of "May 1, 2025"
+    text = _FILLER.sub(" ", text)
     if re.fullmatch(r"(19|20)[0-9]{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.split(r"[-\s/.,']+", text.strip(" ."))
@@ -129,6 +135,13 @@ def _arrange(months: list[int], digits: list[str], day_first: bool) -> Day | Non
 
 def is_date(text: str) -> bool:
     return bool(day(text, True) or day(text, False))
+
+
+def ends_of(text: str) -> list[str]:
+    """The one or two whole dates that make up a text such as "1 May" or "23 Jul to 1 Sep"; otherwise none."""
+    parts = SPAN.split(text, maxsplit=1)
+    days = (day(part, True) or day(part, False) for part in parts)
+    return parts if all(found and found.day for found in days) else []
 
 
 def readings(texts: Sequence[str]) -> list[list[Day]]:

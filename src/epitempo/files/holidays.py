@@ -14,7 +14,6 @@ from epitempo.files.sheet import is_comment
 from epitempo.files.source import Source
 
 MAX_RANGES = 366
-SPAN = re.compile(r"\s+(?:to|until|bis|au|al?|-)\s+|\s*[–—~～]\s*|\.\.", re.IGNORECASE)
 DATE_LIKE = re.compile(r"\d+[-/.]\d+[-/.]\d+|\d+\.?[-\s]+\w{3,}\.?[-\s]+\d{4}")
 ENDS = ("from", "to"), ("start", "end"), ("first", "last")
 
@@ -57,7 +56,7 @@ def typed_ranges(holidays: object) -> tuple[Range, ...]:
 def _typed_ends(holiday: object, index: int) -> Sequence[object]:
     if isinstance(holiday, Mapping):
         holiday = next(([holiday[key] for key in keys] for keys in ENDS if set(holiday) == set(keys)), ())
-    ends = SPAN.split(written(holiday)) if isinstance(holiday, str | date) else holiday
+    ends = dates.SPAN.split(written(holiday)) if isinstance(holiday, str | date) else holiday
     if not isinstance(ends, Sequence) or len(ends) not in (1, 2):
         raise InputError("give a first and a last day, as [07-20, 09-01] or {from: 07-20, to: 09-01}", (index,))
     return ends
@@ -93,12 +92,12 @@ def read_holidays(source: Source, day_first: bool | None) -> dict[str, Any]:
     """The keys of a `Calendar`, from a row for each holiday with its first and last day."""
     sheet = source.open()
     rows = _dated_rows([row for row in sheet.rows if not is_comment(row[1])])
-    spans = []
     days = iter(_days(rows, day_first))
-    for line, ends in rows:
-        found = [next(days) for _ in ends]
-        spans.append((found[0], found[-1]))
-        if problem := _fault(spans):
+    spans = [(found[0], found[-1]) for found in ([next(days) for _ in ends] for _, ends in rows)]
+    if len(spans) > 1 and all(first.year and last.year and last <= first for first, last in spans):
+        spans = [(first, last) for last, first in spans]  # the column of last days comes first
+    for count, (line, _) in enumerate(rows, 1):
+        if problem := _fault(spans[:count]):
             raise refusal(problem, line)
     ranges = _ranges(spans)
     if (count := sum(days_off(ranges))) > dates.YEAR / 2:
@@ -110,15 +109,9 @@ def read_holidays(source: Source, day_first: bool | None) -> dict[str, Any]:
 
 
 def _ends(cell: str) -> list[str]:
-    """The one or two dates in a cell."""
-    parts = SPAN.split(cell)
-    is_figure = is_number(cell) and len(cell) != len("20250720") and not cell.endswith(".")
-    return parts if not is_figure and len(parts) < 3 and all(map(_is_day, parts)) else []
-
-
-def _is_day(text: str) -> bool:
-    found = dates.day(text, True) or dates.day(text, False)
-    return found is not None and found.day is not None
+    """The one or two dates in a cell. 1.5 is a number, but 1.5. and 20250501 are dates."""
+    is_figure = is_number(cell) and len(cell) != len("20250501") and not cell.endswith(".")
+    return [] if is_figure else dates.ends_of(cell)
 
 
 def _dated_rows(rows: list[Row]) -> list[Row]:
@@ -130,14 +123,15 @@ def _dated_rows(rows: list[Row]) -> list[Row]:
     if len(dated) > MAX_RANGES or len(rows) > len(places):
         raise refusal(f"it has over {MAX_RANGES} rows; keep one year's holidays")
     # A date above the header belongs to the title.
-    header = next((n for n, (_, cells) in enumerate(rows[: dated[-1]]) if _is_header(cells, places[dated[-1]])), -1)
-    start = header + 1 if all(len(found) < 2 for found in places[: header + 1]) else 0
+    widest = max(places, key=len)
+    above = rows[: places.index(widest)]
+    start = max((index for index, (_, cells) in enumerate(above, 1) if _is_header(cells, widest)), default=0)
     columns = sorted(set().union(*places[start:]))
     found = []
     for index, (line, cells) in enumerate(rows[start:], start):
         texts = [cells[place] if place < len(cells) else "" for place in columns]
         is_prose = not places[index] and not any(DATE_LIKE.fullmatch(text) or is_number(text) for text in texts)
-        if is_prose and (index < dated[0] or sum(map(bool, cells)) == 1):
+        if is_prose and ((not start and index < dated[0]) or sum(map(bool, cells)) == 1 or ":" in cells[0]):
             continue
         if not texts[0] or (odd := next((text for text in texts if text and not _ends(text)), None)):
             problem = f"{quoted(odd)} is not a date" if texts[0] and odd else "the first day is missing"
@@ -150,8 +144,8 @@ def _dated_rows(rows: list[Row]) -> list[Row]:
 
 
 def _is_header(cells: list[str], columns: set[int]) -> bool:
-    named = all(place < len(cells) and cells[place] and not re.search(r"\d", cells[place]) for place in columns)
-    return named and sum(map(bool, cells)) > 1
+    names = {cells[place] for place in columns if place < len(cells) and re.fullmatch(r"\D+", cells[place])}
+    return len(names) == len(columns) and sum(map(bool, cells)) > 1
 
 
 def _days(rows: list[Row], day_first: bool | None) -> list[dates.Day]:

@@ -10,6 +10,7 @@ from epitempo.files.series import Clock, Series, read_series
 from epitempo.files.source import MAX_VALUES, Source
 
 EXPECTED = "a distribution, with one weight for each day, and not a list of cases"
+FIRST_YEAR = 1900
 SUMS_TO_ONE = 1e-6  # nearer than this, rescaling is not worth a word
 
 
@@ -69,6 +70,8 @@ def _on_days(
             "or drop those days",
             column.lines[clock.times.index(earliest)],
         )
+    if earliest > max(FIRST_YEAR, max(clock.times) / 2):
+        raise refusal(f"column {column} starts at {earliest:g}, like dates or years; it should hold {EXPECTED}")
     if first is not None and not math.isclose(first, earliest):
         raise refusal(
             f"column {column} starts on day {earliest:g}, not {first:g}; leave first out, and use shift to add a delay",

@@ -18,9 +18,12 @@ COUNTER = re.compile(
 DAYS = "day days jour jours tag tage dia dias giorno giorni dag dagen 日 日数 d j"
 MONTHS = "month months mois monat mes mese maand 月"
 STEPS = "week weeks biweek fortnight semaine woche kw semana settimana 週 quarter hour hours"
-TIMES = "time t lag delay start starts temps zeit tiempo tempo doy"
+TIMES = "time t lag delay start starts temps zeit tiempo tempo doy date datum fecha"
 
-EVEN, SHUFFLED, GAPPED, SCATTERED = range(4)  # how well numbers serve as labels, from the best
+ROUNDED = 0.02  # of a step: thirds of a day come rounded
+FINEST = 100  # steps to the unit; numbers on a finer grid are no times
+
+EVEN, SHUFFLED, GAPPED, SCATTERED, REPEATED = range(5)  # how well numbers serve as labels, from the best
 
 
 class Spacing(NamedTuple):
@@ -54,13 +57,11 @@ def spacing(values: Sequence[float]) -> Spacing | None:
     if len(ordered) == 1:
         return Spacing(1.0, [0] * len(values))
     step = (ordered[-1] - low) / (len(ordered) - 1)
-    if all(abs(value - low - place * step) <= 0.005 * step for place, value in enumerate(ordered)) and (
-        step < 100 or all(float(value).is_integer() is False or (value - low) % step == 0 for value in ordered)
-    ):
-        return Spacing(step, [round((value - low) / step) for value in values])  # thirds may be rounded
+    if all(abs(value - low - place * step) <= ROUNDED * min(step, 1) for place, value in enumerate(ordered)):
+        return Spacing(step, [round((value - low) / step) for value in values])
     exact = [Fraction(f"{value - low:.10g}") for value in values]
     denominator = lcm(*(value.denominator for value in exact))
-    if denominator > 100:
+    if denominator > FINEST:
         return None
     unit = Fraction(gcd(*(int(value * denominator) for value in exact)), denominator)
     return Spacing(float(unit), [int(value / unit) for value in exact])

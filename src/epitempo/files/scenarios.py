@@ -61,7 +61,8 @@ def _find_header(rows: Iterator[Row]) -> tuple[Row, Iterator[Row]]:
         line, cells = above[-1] if first_data else start[0]
         odd = next((cell for cell in cells if cell and not _NAME.fullmatch(cell)), cells[0])
         raise refusal(f"{quoted(odd)} is not an input's name; head each column with one, such as mean_r0", line)
-    place = places[0] if first_data is None or width > 1 else places[-1]
+    # A title of one word has a capital, and a value comes after its name.
+    place = next((n for n in places if re.search(r"^[a-z]|[._]", "".join(start[n][1]))), places[-1])
     line, header = start[place]
     below = [cells for _, cells in start[place + 1 :]]
     if len(below) > 1 and all(len(cells) == width + 1 and cells[0] == str(n) for n, cells in enumerate(below, 1)):

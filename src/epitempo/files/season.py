@@ -67,11 +67,12 @@ def _by_clock(clock: Clock, values: list[float], period: float) -> Timing:
     order, (step, places), column = _order(clock.times), clock.spacing, clock.column
     times = sorted(clock.times)
     words = f"in the order of column {column}, with {times[0]:g} at t = 0"
-    if times[0] == 0 and times[-1] == period and values[order[0]] == values[order[-1]]:
+    monthly = labels.is_named(clock.word, labels.MONTHS)
+    if times[0] == 0 and times[-1] == (12 if monthly else period) and values[order[0]] == values[order[-1]]:
         order, times = order[:-1], times[:-1]
-        words += f" and the closing row, {period:g}, left out"
+        words += " and the closing row left out"
     count, even = len(times), max(places) + 1 == len(places)
-    if labels.is_named(clock.word, labels.MONTHS) and count % 12:
+    if monthly and count % 12:
         missing = [month for month in range(1, 13) if month not in times]
         cause = f"it lacks month {listed(missing)}" if count < 12 else f"it has {count} months"
         raise refusal(f"{cause}; give all twelve, or set starts to when each step begins")

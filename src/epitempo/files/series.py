@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from epitempo.files import labels, numbers
@@ -79,7 +79,7 @@ def read_series(sheet: Sheet, wanted: str | int | None, decimal: str | None, exp
     counters = [column for column in columns if column is not chosen and _is_counter(column, columns, reader)]
     others = [column for column in columns if column is not chosen and column not in counters]
     calendar = next((column for column in others if column.kind is Kind.CALENDAR), None)
-    timers = _timers(others, reader, spare=chosen is None and calendar is None)
+    timers = _timers(others, reader, spare=chosen is None)
     if chosen is None:
         choices = [column for column in others if column.kind is Kind.NUMBER and column not in timers]
         chosen = _only(choices, "row" if across else "column", expected)
@@ -90,8 +90,10 @@ def read_series(sheet: Sheet, wanted: str | int | None, decimal: str | None, exp
     details = [*sheet.details]
     if chosen.name or len(columns) > 1:
         details.append(f"{'row' if across else 'column'} {chosen}")
-    if len(columns) == 1 and not across and chosen.lines[-1] - chosen.lines[0] >= len(values):
-        remarks.append("Blank lines among the values were skipped, not read as 0.")
+    if clock is None and calendar is None and not counters and not across:
+        lines = [chosen.header_line or chosen.lines[0], *chosen.lines]
+        if skipped := [line for a, b in pairwise(lines) for line in range(a + 1, b)]:
+            remarks.append(f"Lines with no value were skipped, and not read as 0: {listed(skipped)}.")
     return Series(values, chosen.lines, clock, calendar, bool(counters), details, remarks)
 
 
@@ -142,39 +144,49 @@ def _word(column: Column) -> str | None:
     return Counter(label[0] for cell in column.cells if (label := numbered(cell))).most_common(1)[0][0]
 
 
-def _merit(column: Column, reader: Reader) -> tuple[bool, int, bool] | None:
-    """How surely a column holds times, the surest least; None if it does not."""
+class Merit(NamedTuple):
+    """How surely a column holds times; the least is the surest."""
+
+    unnamed: bool
+    rank: int
+    uneven: bool
+    """Whether its step is other than 1."""
+
+
+def _merit(column: Column, reader: Reader) -> Merit | None:
     times = reader.glance(column) if column.kind in (Kind.NUMBER, Kind.NUMBERED) else []
-    if not times or any(map(numbers.is_percentage, column.cells)):
+    if not times or any(map(numbers.is_percentage, column.cells)) or (spacing := labels.spacing(times)) is None:
         return None
     named, whole = labels.is_time(_word(column)), all(float(time).is_integer() for time in times)
-    spacing, distinct = labels.spacing(times), len(set(times))
-    if spacing is None or distinct < len(times):
+    distinct, span = len(set(times)), max(spacing.places) + 1
+    if distinct < len(times):
         # A column that counts up but for a slip is still the clock, and the slip is then reported.
-        slipped = spacing is not None and spacing.step == 1 and distinct >= max(3, 0.75 * (max(spacing.places) + 1))
-        slipped = slipped and distinct >= 0.75 * len(times) and times == sorted(times)
-        return (not (named and whole), labels.SCATTERED + 1, False) if slipped or (named and whole) else None
-    dense = 2 * len(times) > max(spacing.places) and (whole or max(times) > 1)
-    if not named and not (dense and (len(times) > 2 or spacing.step == 1)):
-        return None
-    return not named, spacing.rank, spacing.step != 1
+        slipped = spacing.step == 1 and distinct >= max(3, 0.75 * span, 0.75 * len(times)) and times == sorted(times)
+        return Merit(not (named and whole), labels.REPEATED, False) if slipped or (named and whole) else None
+    if not (whole or max(times) > 1 or (named and spacing.rank == labels.EVEN)):
+        return None  # probabilities
+    regular = spacing.step == 1 or (len(times) > 2 and (spacing.rank <= labels.SHUFFLED or spacing.step < 1))
+    return Merit(not named, spacing.rank, spacing.step != 1) if named or (regular and 2 * distinct >= span) else None
 
 
 def _timers(columns: list[Column], reader: Reader, spare: bool) -> list[Column]:
     """The columns that are surest to hold times. If `spare`, one column of numbers must be left for the values."""
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
-    merits = [(merit, column) for column in columns if (merit := _merit(column, reader)) is not None]
-    if (
-        len(numeric) == 1
-        and not labels.is_time(numeric[0].name)
-        and (spare or any(c.kind is Kind.CALENDAR for c in columns))
-    ):
+    merits = [(merit, column) for column in columns if (merit := _merit(column, reader))]
+    if spare and len(numeric) == 1 and not labels.is_time(numeric[0].name):
         merits = [(merit, column) for merit, column in merits if column is not numeric[0]]
+    if not merits:
+        return []
+    counting = [column for merit, column in merits if merit.rank <= labels.SHUFFLED and not merit.uneven]
     if any(column.kind is Kind.CALENDAR for column in columns):
-        return [column for merit, column in merits if not merit[0] or merit[1:] == (labels.EVEN, False)]
-    best = min((merit for merit, _ in merits), default=None)
+        return [column for merit, column in merits if not merit.unnamed or column in counting]
+    best = min(merit for merit, _ in merits)
     timers = [column for merit, column in merits if merit == best]
-    return [] if spare and len(timers) == len(numeric) > 1 and all(c in numeric for c in timers) else timers
+    # Times usually come first, so neither the order of a later column nor its name alone decides against that.
+    rival = counting[0] if counting and counting[0].place < timers[0].place else None
+    if rival and (best.unnamed or best.rank >= labels.SCATTERED) and len(numeric) == 2 and spare:
+        timers.append(rival)
+    return [] if spare and timers != timers[:1] and all(column in timers for column in numeric) else timers
 
 
 def _only(choices: list[Column], noun: str, expected: str) -> Column:

@@ -9,10 +9,11 @@ from itertools import chain, islice, pairwise
 
 from epitempo.files.cells import Kind, kind, tidied
 from epitempo.files.content import Row, quoted, refusal
+from epitempo.files.dates import ends_of
 from epitempo.files.numbers import is_number
 
 ONE_COLUMN = "\x1f"  # a delimiter that no file holds
-DELIMITERS = "\t", ";", ",", "|", ONE_COLUMN, " "  # in order of preference
+DELIMITERS = "\t", ";", ",", "|", " "  # in order of preference
 SAMPLE_LINES, SAMPLE_WIDTH = 200, 2_000  # enough to tell the delimiter
 CODE_PAGE = "cp1252"  # digits and delimiters are the same in every Windows code page; only names differ
 END = "\x1e"  # a line added at the end, which an unclosed quote swallows
@@ -44,6 +45,7 @@ def lines_of(content: bytes, encoding: str) -> Iterator[str]:
 
 
 def split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    lines = ("\n" if line.isspace() else line for line in lines)
     reader = csv.reader(chain(lines, [END]), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -53,7 +55,7 @@ def split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             if cells and cells[-1].endswith(END):
                 break
             if not (line == 1 and cells and cells[0].lower().startswith("sep=")):  # a hint for Excel
-                yield line, ["NA"] if cells == [""] and delimiter == "," else cells
+                yield line, cells if cells != [""] else ["NA"]  # pandas writes a lone missing value as ""
             line = reader.line_num + 1
     except csv.Error:
         raise refusal("a cell is far too long; look for a quote that is never closed", line) from None
@@ -64,43 +66,68 @@ def delimiter_of(lines: Iterable[str], decimal: str | None, has_header: bool) ->
     """The delimiter that leaves most of the text in cells that are numbers, dates or labels."""
     filled = (line for line in islice(lines, 10 * SAMPLE_LINES) if line.strip())
     sample = [tidied(line[:SAMPLE_WIDTH]) for line in islice(filled, SAMPLE_LINES)]
+    present = [delimiter for delimiter in DELIMITERS if any(delimiter in line for line in sample)]
+    figures = [line for line in sample if re.search(r"\d", line)]
+    if " " in present and 2 * sum(" " in line for line in figures) <= len(figures):
+        present.remove(" ")  # only titles and names have them
+    best = max([*present, ONE_COLUMN], key=lambda delimiter: _merit(sample, delimiter))
+    whole = [line for line in sample if is_number(line)]
+    if best not in (",", " ", ONE_COLUMN) or not whole or _has_lists(sample):
+        return best
+    # Every line of numbers could be one number, or two: 1,5 or 1 500.
+    if all(" " in line for line in whole) and _count_up([line.partition(" ")[0] for line in whole]):
+        return " "
+    if 2 * len(whole) < len(sample) - sample.index(whole[0]) or not any("," in line for line in whole):
+        return best
+    above = sample[: sample.index(whole[0])]
+    return "," if _commas_divide(whole, above[-1] if above else "", decimal, has_header) else ONE_COLUMN
 
-    def merit(delimiter: str) -> tuple[int, int]:
-        rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []) for line in sample]
-        cells = [tidied(cell) for row in rows for cell in row]
-        understood = sum(len(cell.replace(" ", "")) for cell in cells if kind(cell) is not Kind.TEXT)
-        return understood, 0 if delimiter == " " else sum(len(row) > 1 for row in rows)
 
-    best = max(DELIMITERS, key=merit)
-    if best == ONE_COLUMN and _commas_divide(sample, decimal, has_header):
-        return ","
-    return best
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [tidied(cell) for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
 
 
-def _commas_divide(sample: list[str], decimal: str | None, has_header: bool) -> bool:
+def _merit(sample: list[str], delimiter: str) -> tuple[int, int]:
+    """The characters understood, and for a tie the lines split, which for a space count against it."""
+    rows = [_cells(line, delimiter) for line in sample]
+    known = (
+        cell for row in rows for cell in row if "\t" not in cell and (kind(cell) is not Kind.TEXT or ends_of(cell))
+    )
+    split_lines = sum(len(row) > 1 for row in rows)
+    return sum(len(cell.replace(" ", "")) for cell in known), -split_lines if delimiter == " " else split_lines
+
+
+def _has_lists(sample: list[str]) -> bool:
+    """Whether some line can only be several numbers."""
+    rows = (_cells(line, delimiter) for line in sample if not is_number(line) for delimiter in ", ")
+    return any(len(row) > 1 and all(map(is_number, row)) for row in rows)
+
+
+def _count_up(cells: list[str]) -> bool:
+    """Whether the cells are a run of whole numbers, in any order."""
+    found = sorted(int(cell) for cell in cells if cell.isdecimal())
+    return len(found) == len(cells) > 1 and all(b - a == 1 for a, b in pairwise(found))
+
+
+def _commas_divide(data: list[str], header: str, decimal: str | None, has_header: bool) -> bool:
     """Whether lines such as 1,25 hold two numbers or one."""
-    data = [line for line in sample if is_number(line)]
-    pairs = [line.partition(",") for line in data if "," in line]
-    if not pairs or decimal == ",":
+    header = re.sub(r'"[^"]*"', "", header)
+    if decimal == ",":
         return False
-    above = sample[: sample.index(data[0])]
-    header = above[-1] if above else ""
-    if has_header or re.search(r",(?! )", re.sub(r'"[^"]*"', "", header)):
+    if has_header or re.search(r",(?! )", header):
         return "," in header
-    if len(data) == 1 or (decimal == "." and len(pairs) == len(data)):
-        return True
-    if len(pairs) < len(data) or any(
-        not left.isdecimal() or re.fullmatch(r"0\d+|.*\D.*", right) for left, _, right in pairs
-    ):
+    if not all("," in line for line in data):
         return False
-    lefts = [int(left) for left, _, _ in pairs]
-    distinct = len(set(lefts))
-    if distinct == len(lefts) == max(lefts) - min(lefts) + 1 and (not header or "," in header):
+    if len(data) == 1 or decimal == ".":
         return True
-    rising = distinct > 2 and all(a <= b for a, b in pairwise(lefts))
-    if rising or "," in header or distinct == len(lefts):
-        raise refusal(
-            f"{quoted(data[-1])} could be one number or two; set decimal to ',' for one, or to '.' for two",
-            key="decimal",
-        )
+    lefts, rights = (list(side) for side in zip(*(line.split(",", 1) for line in data), strict=True))
+    if not all(re.fullmatch(r"0|-?[1-9]\d*", cell) for cell in lefts + rights):
+        return False
+    if _count_up(lefts) and (not header or re.search(r"[ ,]", header) or len(data) > 5):
+        return True
+    days = list(map(int, lefts))
+    could_be_days = (len(set(days)) > 2 and days == sorted(days)) or (len(set(days)) == len(days) and not header)
+    if could_be_days or _count_up(lefts) or (len(data) > 3 and _count_up(rights)) or ("," in header and any(days)):
+        problem = f"{quoted(data[-1])} could be one number or two; set decimal to ',' for one, or to '.' for two"
+        raise refusal(problem, key="decimal")
     return False
