@@ -13,9 +13,9 @@ rule solve:
         "epitempo"
     threads: 1
     resources:
+        **pipeline.placement,
         mem_mb=pipeline.memory_mb,
         runtime=pipeline.minutes,
-        **pipeline.placement,
     params:
         command=pipeline.command,
     shell:

@@ -51,9 +51,11 @@ def init(directory: Path) -> None:
 @main.command()
 @directory_option
 @click.option("--recompute", is_flag=True, help="Also solve a sample of each study's points again, and compare.")
-@click.option("--sample", type=click.IntRange(min=1), default=20, show_default=True, help="Points a study to solve.")
+@click.option(
+    "--sample", type=click.IntRange(min=1), help="Points a study; by default a second's worth, and 20 at least."
+)
 @click.option("--seed", type=int, default=0, show_default=True, help="Chooses the sample.")
-def audit(directory: Path, recompute: bool, sample: int, seed: int) -> None:
+def audit(directory: Path, recompute: bool, sample: int | None, seed: int) -> None:
     """Name each result that is altered, missing, unrecorded or stale."""
     from epitempo.pipeline.review.audit import Audit
     from epitempo.pipeline.review.manifest import Manifest

@@ -1,10 +1,9 @@
-"""Drive the workflow from the command line: a progress bar in place of Snakemake's scroll, and plain words at the end."""
+"""Drive the workflow with a progress bar in place of Snakemake's scroll, and plain words at the end."""
 
 import os
 import shutil
 import sys
 import time
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager
 from importlib.util import find_spec
@@ -19,7 +18,6 @@ from epitempo.pipeline import environment
 from epitempo.pipeline.ledger import Ledger
 from epitempo.pipeline.plan import Plan
 from epitempo.pipeline.run import Run
-from epitempo.pipeline.schedule import Schedule
 from epitempo.pipeline.step import LOGS, REPORT, RESULTS
 from epitempo.pipeline.text import counted, printable
 
@@ -28,13 +26,15 @@ SHOWN_FAILURES = 8
 FULL_DISK = 2**20  # free bytes below which a failure is put down to the disk
 
 
-def build(studies: list[Path], directory: Path, cores: int, profile: str | None, dry_run: bool, flags: list[str]) -> int:
+def build(
+    studies: list[Path], directory: Path, cores: int, profile: str | None, dry_run: bool, flags: list[str]
+) -> int:
     """Returns the exit status."""
     plan = Plan.of(studies, directory)
     for warning in plan.warnings:
         _say(f"Warning: {warning}", err=True)
     if dry_run:
-        for line in _forecast(plan.schedule):
+        for line in plan.schedule.forecast():
             _say(line)
         return 0
 
@@ -60,27 +60,13 @@ def build(studies: list[Path], directory: Path, cores: int, profile: str | None,
         _say(f"Error: {problem}", err=True)
     if not unfinished:
         done = f"Ran {counted(len(plan.schedule.stale), 'job')} in {time.time() - started:.0f} s."
-        _say(done if plan.schedule.stale else "Done." if flags else "Nothing to do: everything is up to date.")
+        _say(done if plan.schedule.stale else "Done." if flags else "Nothing to do: all is up to date.")
         _say(f"The results are in {directory / RESULTS}; start from {directory / RESULTS / REPORT}")
     return 1 if problems else 0
 
 
 def _say(text: str, err: bool = False) -> None:
     click.echo(printable(text), err=err)
-
-
-def _forecast(schedule: Schedule) -> Iterator[str]:
-    if not schedule.stale:
-        yield "Nothing to do: everything is up to date."
-        return
-    yield f"{counted(len(schedule.stale), 'job')} would run."
-    chunks = Counter(step.rpartition("/")[0] for step in schedule.stale if schedule.steps[step].is_chunk)
-    for step in schedule.steps.values():
-        if step.id in schedule.stale and not step.is_chunk:
-            solves = chunks[f"solve/{step.name}"] if step.rule == "merge" else 0
-            action = f"solve ({counted(solves, 'job')})" if solves else step.rule
-            made = ", ".join([f"{RESULTS}/{step.outputs[0]}", *(Path(path).suffix for path in step.outputs[1:])])
-            yield f"{action:<16}{made}: {schedule.stale[step.id]}"
 
 
 def _profile(profile: str | None, plan: Plan, cores: int) -> list[str]:

@@ -36,14 +36,15 @@ USAGE = {
     "stability": ("birth death recovery transmission sensitivity delay; spread", f"{_WAVES} delay=14"),
     "switches": ("birth death recovery transmission sensitivity max_delay; spread", f"{_WAVES} max_delay=120"),
     "trajectory": (
-        "birth death recovery transmission sensitivity delay initial_susceptible initial_infected until; spread step history",
+        "birth death recovery transmission sensitivity delay initial_susceptible initial_infected until; "
+        "spread step history tolerance",
         f"{_WAVES} delay=14 initial_susceptible=0.5 initial_infected=0.01 until=200 step=10",
     ),
     "extinction": (
         "population transmission recovery; season initial_infected start quasi_stationary",
         f"population=200 transmission=0.5 recovery=0.25 {_SEASON}",
     ),
-    "barrier": ("transmission recovery; season method", f"transmission=0.5 recovery=0.25 {_SEASON}"),
+    "barrier": ("transmission recovery; season method space_step time_step", f"transmission=0.5 recovery=0.25 {_SEASON}"),
     "extinction_times": (
         "population transmission recovery runs seed; season initial_infected start until",
         "population=20 transmission=0.5 recovery=0.25 runs=10 seed=1",
@@ -61,7 +62,10 @@ def _wrapped(text: str, indent: int, ending: str = "") -> str:
 
 
 def _example(name: str, indent: int) -> str:
-    words = [word if "'" not in word else word.replace(" ", "\0") for word in USAGE[name][1].replace("' '", "'\n'").split("\n")]
+    words = [
+        word if "'" not in word else word.replace(" ", "\0")
+        for word in USAGE[name][1].replace("' '", "'\n'").split("\n")
+    ]
     return _wrapped(" ".join(["epitempo solve", name, *words]), indent, " \\").replace("\0", " ")
 
 

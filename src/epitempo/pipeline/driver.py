@@ -64,6 +64,9 @@ def attach(workflow: Any, config: dict[str, Any], script: Any) -> "Pipeline":
         if not lock_warn_only:
             with _without_traceback():
                 run.begin()
+        elif workflow.dryrun:
+            print(*run.plan.schedule.forecast(), sep="\n", file=sys.stderr)
+        workflow.default_target = "all"  # which Snakemake forgets when the root Snakefile only includes ours
         workflow.dag_settings.rerun_triggers = frozenset()
         if workflow.execution_settings:
             workflow.execution_settings.keep_metadata = False

@@ -20,7 +20,7 @@ class Ledger:
         self._manifest: dict[str, Any] | None = None
 
     def record(self, step: str) -> Record | None:
-        return _entry(Record, read_json(self._path("records", step)) or self._gathered("steps").get(step))
+        return parsed(Record, read_json(self._path("records", step)) or self._gathered("steps").get(step))
 
     def stamp(self, step: str) -> tuple[int, int] | None:
         """Changes whenever a job records `step`."""
@@ -31,7 +31,7 @@ class Ledger:
 
     def sections(self) -> dict[str, Section]:
         entries = [*self._gathered("sections").values(), *map(read_json, self._path("sections", "").parent.glob("*"))]
-        sections = (_entry(Section, entry) for entry in entries)
+        sections = (parsed(Section, entry) for entry in entries)
         return {section.name: section for section in sections if section and (self.results / section.name).is_dir()}
 
     def keep(self, entry: Record | Section) -> None:
@@ -64,10 +64,10 @@ def is_inside(path: object) -> bool:
     return isinstance(path, str) and "\0" not in path and not {"", ".", ".."} & set(path.split("/"))
 
 
-def _entry(kind: type[T], stored: Any) -> T | None:
-    """None if it is damaged."""
+def parsed(kind: type[T], stored: Any) -> T | None:
+    """A stored record or section; None if it is damaged."""
     with suppress(TypeError):
-        entry = kind(**stored)
+        entry: Any = kind(**stored)
         for field in dataclasses.fields(entry):
             expected: Any = getattr(field.type, "__origin__", field.type)
             if not isinstance(getattr(entry, field.name), (int, float) if expected is float else expected):

@@ -10,10 +10,11 @@ from epitempo.pipeline.text import counted, printable
 
 SHORT = 12  # hex digits of a hash
 LONGEST_VALUE = 110
+SUBJECT_CODE = ("models/", "papers/", "pipeline/drawings/", "pipeline/stages/")  # the manifest lists the rest too
 
 
 def chain(path: str, makers: Mapping[str, Record], sections: Mapping[str, Section], *, full: bool) -> Iterator[str]:
-    """Lines of text. Only the `full` form has times, job ids and every file of code."""
+    """Lines of text. Only the `full` form has times and job ids."""
     told: set[str] = set()
 
     def tell(path: str, indent: str) -> Iterator[str]:
@@ -43,9 +44,9 @@ def _facts(record: Record, section: Section | None, full: bool) -> Iterator[tupl
             yield "reads", f"{name}  {content[:SHORT]}"
     if record.seeds:
         yield "seed", ", ".join(map(str, record.seeds[:10])) + ("…" if len(record.seeds) > 10 else "")
-    own = [name for name in record.code if name.startswith(("models/", "papers/")) and "__init__" not in name]
+    own = [name for name in record.code if name.startswith(SUBJECT_CODE) and "__init__" not in name]
     yield "code", f"{counted(len(record.code), 'file')}, together {digest(record.code)[:SHORT]}"
-    for name in record.code if full else own:
+    for name in own:
         yield "", f"epitempo/{name}  {record.code[name][:SHORT]}"
     yield "packages", ", ".join(f"{name} {version}" for name, version in record.packages.items())
     for label, state in (("commit", record.git), ("folder", record.git.get("folder"))):

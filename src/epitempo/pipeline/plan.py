@@ -115,7 +115,9 @@ class Plan:
         planned, closing = {step.id: step for step in steps}, []
         made = [planned.get(step) or self.ledger.record(step) for section in shown for step in section.steps]
         outputs = [path for step in made if step for path in step.outputs]
-        if claims := [f"{section.name}/claims.parquet" for section in shown if f"claims/{section.name}" in section.steps]:
+        if claims := [
+            f"{section.name}/claims.parquet" for section in shown if f"claims/{section.name}" in section.steps
+        ]:
             closing.append(make_step("gather", "claims", {}, inputs=claims, outputs=["claims.parquet"]))
             outputs.append("claims.parquet")
         hints = {"earlier": [step.id for step in made if step and step.id not in planned]}

@@ -9,6 +9,7 @@ from epitempo import catalog, sources
 from epitempo.errors import InputError, Key, suggest
 from epitempo.pipeline import environment
 from epitempo.pipeline.config.document import Document
+from epitempo.pipeline.config.points import SCENARIO_READER
 from epitempo.pipeline.config.spec import Paper, Plot, Settings, Study, Sweep, check_name
 from epitempo.pipeline.config.survey import Survey, survey
 from epitempo.pipeline.disk import digest, read_json, sha256
@@ -26,7 +27,9 @@ def make_step(rule: str, name: str, parameters: dict[str, Any], *modules: str, *
         fields["outputs"] = [f"{name}.{suffix}" for suffix in SUFFIXES[rule]]
     code = sources.closure(*modules).files | fields.pop("code", {})
     fields = {"files": {}, "inputs": [], **fields}
-    return Step(rule=rule, name=name, parameters=parameters, code=code, packages=environment.packages(*modules), **fields)
+    return Step(
+        rule=rule, name=name, parameters=parameters, code=code, packages=environment.packages(*modules), **fields
+    )
 
 
 class Planner:
@@ -79,8 +82,13 @@ class Planner:
             raise self.document.blame(error, (*under, "question")) from None
         found = self._survey(name, definition, model, under)
         grid, data = f"{name}/grid.parquet", f"{name}/data.parquet"
-        hints = {"inputs": found.inputs, "folder": os.path.relpath(self.path.parent.resolve(), self.directory.resolve())}
-        self._add("grid", name, definition, files=found.files, outputs=[grid], hints=hints)
+        hints = {
+            "inputs": found.inputs,
+            "reads": found.reads,
+            "folder": os.path.relpath(self.path.parent.resolve(), self.directory.resolve()),
+        }
+        readers = _readers(definition) + (["epitempo.pipeline.readings"] if found.reads else [])
+        self._add("grid", name, definition, *readers, files=found.files, outputs=[grid], hints=hints)
         chunks = [f"{WORK}/chunks/{name}/{index:04}.parquet" for index in range(len(found.chunks))]
         for index, (start, stop, seconds) in enumerate(found.chunks):
             share = {"question": sweep.question, "points": [start, stop]}
@@ -92,7 +100,7 @@ class Planner:
         return found
 
     def _survey(self, name: str, definition: dict[str, Any], model: str, under: Key) -> Survey:
-        modules, folder = (model, survey.__module__), self.path.parent
+        modules, folder = (model, survey.__module__, *_readers(definition)), self.path.parent
         chunking = self.settings.chunk_seconds, self.settings.chunks
         key = digest([definition, chunking, sources.closure(*modules).files, environment.packages(*modules)])
         path = f"{RESULTS}/{WORK}/surveys/{name}.json"
@@ -122,7 +130,7 @@ class Planner:
             stem = self._figure(f"figure{index + 1}", f"{DRAWINGS}.plot", drawing, data)
             shown = f"{plot.z} over {plot.x} and {plot.y[0]}" if plot.z else f"{', '.join(plot.y)} against {plot.x}"
             figures.append({"stem": stem, "label": f"Figure {index + 1}", "title": plot.title or shown})
-        if any(column.endswith(".file") for column in found.inputs):
+        if found.reads:
             stem = self._figure("inputs", f"{DRAWINGS}.readings", {}, [f"{name}/grid.parquet"])
             figures.append({"stem": stem, "label": "Inputs", "title": "The files, as they were read"})
         self._add("table", f"{name}/data", {}, inputs=data)
@@ -131,8 +139,8 @@ class Planner:
         return {"kind": "study", **page, "figures": figures, "preview": preview}
 
     def _plot(self, plot: Plot, study: Study, found: Survey, key: Key) -> dict[str, Any]:
-        for role, columns in {"x": [plot.x], "y": plot.y, "z": [plot.z], "by": [plot.by]}.items():
-            for column in filter(None, columns):
+        for role, column in [("x", plot.x), *(("y", y) for y in plot.y), ("z", plot.z), ("by", plot.by)]:
+            if column is not None:
                 self._check_column(column, found, (*key, role), numeric=role == ("z" if plot.z else "y"))
         drawing = plot.model_dump(exclude_none=True)
         for scale, column in (("x_scale", plot.x), ("y_scale", plot.y[0])):
@@ -171,6 +179,10 @@ class Planner:
             problem = f"there is no code for it; write epitempo/papers/{self.name}/{name}.py"
             raise self.document.blame(InputError(problem, key))
         return module
+
+
+def _readers(definition: dict[str, Any]) -> list[str]:
+    return [SCENARIO_READER] if isinstance(definition.get("scenarios"), str) else []
 
 
 def _relative_files(value: Any, folder: Path, is_file: bool = False) -> Any:

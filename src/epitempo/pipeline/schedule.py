@@ -1,5 +1,7 @@
 """What Snakemake and the jobs are told of a plan. It is saved, so that a job never plans for itself."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -7,7 +9,8 @@ from typing import Any, ClassVar
 from epitempo.errors import InputError
 from epitempo.pipeline.disk import read_json, write_json
 from epitempo.pipeline.ledger import Ledger
-from epitempo.pipeline.step import WORK, Step
+from epitempo.pipeline.step import RESULTS, WORK, Step
+from epitempo.pipeline.text import counted
 
 
 @dataclass(frozen=True)
@@ -40,3 +43,14 @@ class Schedule:
         """The points, claims and figures that failed."""
         records = filter(None, map(ledger.record, self.scopes()[scope]))
         return [problem for record in records for problem in record.problems]
+
+    def forecast(self) -> Iterator[str]:
+        """What would run and why, a line a step."""
+        yield f"{counted(len(self.stale), 'job')} would run." if self.stale else "Nothing to do: all is up to date."
+        chunks = Counter(step.rpartition("/")[0] for step in self.stale if self.steps[step].is_chunk)
+        for step in self.steps.values():
+            if step.id in self.stale and not step.is_chunk:
+                solves = chunks[f"solve/{step.name}"] if step.rule == "merge" else 0
+                action = f"solve ({counted(solves, 'job')})" if solves else step.rule
+                made = ", ".join([f"{RESULTS}/{step.outputs[0]}", *(Path(path).suffix for path in step.outputs[1:])])
+                yield f"{action:<16}{made}: {self.stale[step.id]}"

@@ -4,12 +4,14 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from epitempo.errors import InputError, Key, dotted
 
 MAX_POINTS = 2_000_000
+SCENARIO_READER = "epitempo.files.scenarios"
 
 Point = dict[str, Any]
 
@@ -33,10 +35,8 @@ class Points:
         self.per_scenario = math.prod(map(len, self.axes.values()))
 
     def _read(self, path: Path) -> None:
-        from epitempo.files.scenarios import read_scenarios
-
-        try:
-            table = read_scenarios(path)
+        try:  # imported by name, so that other studies do not depend on the reader's code
+            table = import_module(SCENARIO_READER).read_scenarios(path)
         except InputError as error:
             raise InputError(error.problem, "scenarios") from None
         self.rows, self.lines, self._names = list(table.rows), list(table.lines), list(table.names)

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,11 @@ class Survey:
     seeds: list[int]
     chunks: list[tuple[int, int, float]]
     """Each job's first point, the point after its last, and its expected seconds."""
+
+    @property
+    def reads(self) -> bool:
+        """Whether a season or a distribution comes from a file."""
+        return any(column.endswith(".file") for column in self.inputs)
 
 
 def survey(definition: dict[str, Any], folder: Path, settings: Settings, document: Document, under: Key) -> Survey:
@@ -76,7 +82,7 @@ def survey(definition: dict[str, Any], folder: Path, settings: Settings, documen
         problem = f"the answers would have {rows:,} rows, and the limit is {MAX_ROWS:,}; ask for fewer"
         raise document.blame(InputError(problem), (*under, "grid"))
 
-    from epitempo.pipeline.columns import output_kinds
+    from epitempo.pipeline.columns import output_kinds  # needs NumPy, which a run with nothing to do never loads
 
     outputs = output_kinds(question.result)
     return Survey(
@@ -102,7 +108,7 @@ def _chunks(costs: list[float], settings: Settings) -> list[tuple[int, int, floa
     count = max(min(math.ceil(total / settings.chunk_seconds), settings.chunks), math.ceil(total / LONGEST_CHUNK))
     count = min(count, points)
     edges = sorted({0, points, *(bisect_left(costs, total * k / count) for k in range(1, count))})
-    return [(start, stop, costs[stop] - costs[start]) for start, stop in zip(edges, edges[1:], strict=False)]
+    return [(start, stop, costs[stop] - costs[start]) for start, stop in pairwise(edges)]
 
 
 def _blame(error: InputError, index: int, points: Points, document: Document, under: Key) -> InputError:

@@ -92,7 +92,7 @@ def _maps(plot: Plot, keys: list[str], groups: Groups) -> tuple[Figure, str]:
     figure, panels = style.panels(math.ceil(len(shown) / columns), columns, sharex=True, sharey=True)
     heights = np.concatenate([rows[z].astype(float) for _, rows in shown])
     finite = heights[np.isfinite(heights)]
-    shades = cm.ScalarMappable(colors.Normalize(finite.min(), finite.max()) if finite.size else None)
+    norm = colors.Normalize(finite.min(), finite.max()) if finite.size else colors.Normalize(0, 1)
     for axes, (key, rows) in zip(panels, shown, strict=False):
         _name_axes(axes, plot, y)
         rows = rows.dropna(subset=[x, y]).astype({z: float})
@@ -100,14 +100,14 @@ def _maps(plot: Plot, keys: list[str], groups: Groups) -> tuple[Figure, str]:
         if min(across, up) > 1 and across * up <= 4 * len(rows) and not rows.duplicated([x, y]).any():
             table = rows.pivot(index=y, columns=x, values=z)
             edges = _edges(axes.xaxis, table.columns), _edges(axes.yaxis, table.index)
-            axes.pcolormesh(*edges, table.to_numpy(), norm=shades.norm, rasterized=True)
+            axes.pcolormesh(*edges, table.to_numpy(), norm=norm, rasterized=True)
         else:  # the points form no lattice
-            axes.scatter(_places(rows[x]), _places(rows[y]), c=rows[z], norm=shades.norm, rasterized=True)
+            axes.scatter(_places(rows[x]), _places(rows[y]), c=rows[z], norm=norm, rasterized=True)
         axes.set_title(label(", ".join(f"{name} = {label(value)}" for name, value in zip(keys, key, strict=True)), 32))
         axes.label_outer()
     for axes in panels[len(shown) :]:
         axes.set_visible(False)
-    figure.colorbar(shades, ax=panels, label=label(plot.get("z_label", z)))
+    figure.colorbar(cm.ScalarMappable(norm), ax=panels, label=label(plot.get("z_label", z)))
     return figure, f"The first {len(shown)} of {len(groups):,} maps" if len(shown) < len(groups) else ""
 
 

@@ -60,13 +60,16 @@ def verdict(claim: dict[str, Any], computed: float) -> str:
 def _holds(criterion: dict[str, Any], stated: float, computed: float) -> bool:
     """A tolerance widens =, ≤ and ≥, and is a margin that < and > must clear. NaN never holds."""
     excess, tolerance = computed - stated, criterion["tolerance"]
-    return math.isfinite(computed) and {
-        "equal": abs(excess) <= tolerance,
-        "at_most": excess <= tolerance,
-        "at_least": excess >= -tolerance,
-        "below": excess < -tolerance,
-        "above": excess > tolerance,
-    }[criterion["relation"]]
+    return (
+        math.isfinite(computed)
+        and {
+            "equal": abs(excess) <= tolerance,
+            "at_most": excess <= tolerance,
+            "at_least": excess >= -tolerance,
+            "below": excess < -tolerance,
+            "above": excess > tolerance,
+        }[criterion["relation"]]
+    )
 
 
 def _in_words(criterion: dict[str, Any], stated: float) -> str:

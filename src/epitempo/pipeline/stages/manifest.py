@@ -13,7 +13,9 @@ def run(job: Job) -> None:
     every = (job.ledger.record(step) for section in sections for step in section["steps"])
     records = {record.id: record for record in [*every, *job.inputs.values()] if record}
     files = {
-        path: {"sha256": content, "step": step} for step, record in records.items() for path, content in record.outputs.items()
+        path: {"sha256": content, "step": step}
+        for step, record in records.items()
+        for path, content in record.outputs.items()
     }
     manifest = {
         "format_version": FORMAT,

@@ -22,8 +22,14 @@ def run(job: Job) -> None:
     # Chunks are not part of the results, so their provenance is carried here.
     kept = ("git", "started", "seconds", "peak_memory_mb", "slurm_job_id")
     jobs = [
-        {"points": record.parameters["points"], "sha256": [*record.outputs.values()][0]}
+        {"points": record.parameters["points"], "sha256": next(iter(record.outputs.values()))}
         | {name: getattr(record, name) for name in kept}
         for record in records
     ]
-    job.details = {"points": grid.details["points"], "rows": rows, "failed": failed, "failures": failures, "chunks": jobs}
+    job.details = {
+        "points": grid.details["points"],
+        "rows": rows,
+        "failed": failed,
+        "failures": failures,
+        "chunks": jobs,
+    }

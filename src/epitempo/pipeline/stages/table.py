@@ -38,8 +38,8 @@ def run(job: Job) -> None:
     remarks = [f"The first {len(table):,} of {rows:,} rows; the CSV file has them all."] if rows > len(table) else []
     shared = [name for name, cells in texts.items() if len(set(cells)) == 1]
     if columns is None and len(shared) < len(texts):  # a whole study is too wide to read
-        if settings := [f"{name} = {value}" for name in shared if (value := texts.pop(name)[0])]:
-            remarks.append(f"In every row here: {'; '.join(settings)}")
+        settings = [f"{name} = {value}" for name in shared if (value := texts.pop(name)[0])]
+        remarks += [f"In every row here: {'; '.join(settings)}"] if settings else []
     markdown.write_text(_markdown(texts, numeric, remarks), encoding="utf-8")
     latex.write_text(_latex(texts, numeric, remarks), encoding="utf-8")
 
