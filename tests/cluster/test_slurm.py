@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 
-import pytest
 from project import LONG, ROOT, Project, skip
 
 # Runs the command, and cancels the first job that it sees at work.
@@ -19,7 +18,6 @@ CANCEL_ONE = """
 """
 
 
-@pytest.mark.cluster
 def test_a_study_on_slurm_survives_a_cancelled_job_and_matches_a_local_run(tmp_path):
     if os.geteuid() != 0 or not all(map(shutil.which, ["slurmctld", "slurmd", "munged", "gcc", "ip"])):
         skip("Slurm is absent: the cluster test needs root, slurm-wlm, munge, gcc and iproute2")

@@ -44,7 +44,10 @@ USAGE = {
         "population transmission recovery; season initial_infected start quasi_stationary",
         f"population=200 transmission=0.5 recovery=0.25 {_SEASON}",
     ),
-    "barrier": ("transmission recovery; season method space_step time_step", f"transmission=0.5 recovery=0.25 {_SEASON}"),
+    "barrier": (
+        "transmission recovery; season method space_step time_step",
+        f"transmission=0.5 recovery=0.25 {_SEASON}",
+    ),
     "extinction_times": (
         "population transmission recovery runs seed; season initial_infected start until",
         "population=20 transmission=0.5 recovery=0.25 runs=10 seed=1",

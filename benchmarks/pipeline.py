@@ -1,0 +1,148 @@
+"""Whole commands, as a user meets them: cold starts, large studies and the reproduction."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from timing import Row, measured
+
+import epitempo
+
+PARAMETERS = {"interval": {"shape": "gamma", "mean": 2.6, "sd": 1.3}, "season": {"shape": "cosine", "period": 365}}
+AMPLITUDES = 100
+MAX_MEMORY_MB = 1000
+
+
+def rows() -> list[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "Snakefile").write_text("rule all:\n    input: 'Snakefile'\n")
+        start = min(seconds(folder, "-m", "snakemake", "--cores", "2") for _ in range(3))
+        return [*studies(folder, start), *reproduction(folder / "papers", start), *cold_starts(folder)]
+
+
+def seconds(folder: Path, *arguments: str, **env: str) -> float:
+    folder.mkdir(exist_ok=True)
+    began = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], cwd=folder, env=os.environ | env, check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def jobs(folder: Path) -> list[dict[str, Any]]:
+    steps = json.loads((folder / "results/manifest.json").read_text(encoding="utf-8"))["steps"].values()
+    return [*steps, *(chunk | {"rule": "solve"} for step in steps for chunk in step["details"].get("chunks", []))]
+
+
+def memory(folder: Path) -> int:
+    return max(job["peak_memory_mb"] for job in jobs(folder))
+
+
+def study(folder: Path, points: int) -> float:
+    grid = {
+        "mean_r0": {"from": 1, "to": 3, "count": points // AMPLITUDES},
+        "season.amplitude": {"from": 0, "to": 0.8, "count": AMPLITUDES},
+    }
+    folder.mkdir()
+    (folder / "sweep.yaml").write_text(json.dumps({"question": "growth", "parameters": PARAMETERS, "grid": grid}))
+    return seconds(folder, "-m", "epitempo", "run", "sweep.yaml", "--cores", "2")
+
+
+def loop(points: int) -> float:
+    began = time.perf_counter()
+    for mean_r0 in np.linspace(1, 3, points // AMPLITUDES).tolist():
+        for amplitude in np.linspace(0, 0.8, AMPLITUDES).tolist():
+            season = PARAMETERS["season"] | {"amplitude": amplitude}
+            epitempo.growth(mean_r0=mean_r0, interval=PARAMETERS["interval"], season=season)
+    return time.perf_counter() - began
+
+
+def studies(folder: Path, start: float) -> list[Row]:
+    loop(AMPLITUDES)  # compile
+    plain, small, large = loop(10_000), study(folder / "small", 10_000), study(folder / "large", 100_000)
+    allowed, peak = 0.6 * plain + 4 * start, memory(folder / "large")
+    return [
+        Row(
+            "A 10,000-point `growth` study through `epitempo run`, two cores",
+            measured(small),
+            "a plain loop, one core; Snakemake's start",
+            f"{measured(plain)}; {measured(start)}",
+            f"{small / allowed:.2f} of the allowance",
+            "0.6× the loop plus four starts",
+            small <= allowed,
+        ),
+        Row(
+            "That study at 100,000 points",
+            measured(large),
+            "10,000 points",
+            measured(small),
+            f"{large / small:.1f}× the time; {peak} MB",
+            "11×; 1 GB a job",
+            large <= 11 * small and peak <= MAX_MEMORY_MB,
+        ),
+    ]
+
+
+def reproduction(folder: Path, start: float) -> list[Row]:
+    run = "-m", "epitempo", "run", "--cores", "2"
+    cache = {"EPITEMPO_CACHE": str(folder / "cache"), "NUMBA_DEBUG_CACHE": "1"}
+    cold = seconds(folder, *run, **cache)
+    spent: Counter[str] = Counter()
+    for job in jobs(folder):
+        spent[job["rule"] if job["rule"] in ("solve", "figure") else "other"] += job["seconds"]
+    logs = "".join(path.read_text(encoding="utf-8") for path in folder.glob("results/logs/solve/**/*.log"))
+    saved = Counter(re.findall(r"data saved to (.*)", logs))
+    twice, again = saved.total() - len(saved), seconds(folder, *run, **cache)
+    warm_folder = folder.with_name("warm")
+    warm = seconds(warm_folder, *run, **cache)
+    solving = sum(job["seconds"] for job in jobs(warm_folder) if job["rule"] == "solve")
+    shares = f"compiling {spent['solve'] - solving:.0f} s, figures {spent['figure']:.0f} s, other jobs {spent['other']:.0f} s"
+    return [
+        Row(
+            "The whole reproduction from cold, two cores",
+            f"{measured(cold)} ({measured(warm)} once compiled)",
+            "its solving jobs, summed",
+            measured(solving),
+            f"the rest, summed: {shares}; {memory(folder)} MB",
+            "120 s; 1 GB a job",
+            cold <= 120 and memory(folder) <= MAX_MEMORY_MB,
+        ),
+        Row(
+            "A second run",
+            measured(again),
+            "Snakemake's start",
+            measured(start),
+            f"{again / start:.1f}× the time",
+            "about 1×",
+            again < 1.5 * start,
+        ),
+        Row(
+            "Kernels compiled in that cold run",
+            str(len(saved)),
+            "",
+            "",
+            f"{twice} twice",
+            "none twice",
+            bool(saved) and not twice,
+        ),
+    ]
+
+
+def cold_starts(folder: Path) -> list[Row]:
+    solve = "solve", "peak", "population=65e6", "transmission=0.5", "recovery=0.25"
+    commands = {
+        "`import epitempo`": (("-c", "import epitempo"), 0.5),
+        "A first `epitempo solve peak`": (("-m", "epitempo", *solve), 2),
+    }
+    found = []
+    for work, (arguments, limit) in commands.items():
+        taken = seconds(folder, *arguments, EPITEMPO_CACHE=str(folder / "empty"))
+        found.append(Row(f"{work}, with Python's start", measured(taken), "", "", "", f"{limit} s", taken < limit))
+    return found
