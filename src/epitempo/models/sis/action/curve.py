@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from epitempo.errors import SolverError
-from epitempo.models.sis.action.cycle import Cycle, live_panels, running
+from epitempo.models.sis.action.cycle import Cycle, live_panels, momentum_per_odds, running
 from epitempo.result import Floats
 
 MAX_GROWTH = 0.6  # the largest (a₀ − b)T for this method: the manifolds then differ by about 1e-14
@@ -84,6 +84,5 @@ def _log_area_under(series: Floats, span: float, cycle: Cycle, diffusive: bool) 
     logits = np.arange(-36, 36, step)
     y, rest = 1 / (1 + np.exp(-logits)), 1 / (1 + np.exp(logits))
     share = rest * np.exp(chebyshev.chebval(2 * np.log1p(math.expm1(span) * rest) / span - 1, series))
-    o = np.maximum(math.exp(cycle.edge_log_o[0]) * share, 1e-300)
-    momentum = share * (2 / (2 + o) if diffusive else np.log1p(o) / o)
+    momentum = share * momentum_per_odds(math.exp(cycle.edge_log_o[0]) * share, diffusive)
     return float(cycle.edge_log_x[0] + cycle.edge_log_o[0] + math.log(step * (momentum * y * rest).sum()))

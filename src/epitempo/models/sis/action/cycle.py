@@ -54,6 +54,12 @@ def running(rates: Floats) -> tuple[Floats, Floats]:
     return edges[..., :-1, None] + rates @ PARTIAL.T, edges
 
 
+def momentum_per_odds(o: Floats, diffusive: bool) -> Floats:
+    """−p/o, which tends to 1 where o underflows."""
+    o = np.maximum(o, 1e-300)
+    return 2 / (2 + o) if diffusive else np.log1p(o) / o
+
+
 def node_times(edges: Floats) -> Floats:
     return edges[:-1, None] + np.diff(edges)[:, None] * NODES
 

@@ -11,13 +11,15 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from epitempo.models.sis.action import sweep
-from epitempo.models.sis.action.cycle import ORDER, Cycle, live_panels, node_times, running
+from epitempo.models.sis.action.cycle import ORDER, Cycle, live_panels, momentum_per_odds, node_times, running
 from epitempo.result import Floats, Integers
 
 TAIL = 12.0  # e-folds kept on each side of the fall; cutting there changes the action by about e^(−2 · TAIL)
 SPACING = 0.5  # of the scan; ripples in the action that are too short for it are damped by e^(−2π²), or more
-HOPELESS = 3.0  # e-folds of −p* x* above its lowest, beyond which a phase is not scanned: −p* x* is about 2C or less
+HOPELESS = 1.2  # e-folds of −p* x* above its lowest where no fall is sought: one costs ½ to 1 of the −p* x* it meets
 NEARBY = 2.0  # how far from a promising phase the scan goes
+MOST_GAIN = 0.5  # e-folds between a dip and the nearest sample; log C has a slope of about 2 at most
+PLACED = 5e-5  # the error in a refined phase; the action errs by its square
 NO_GAIN = 1e-9  # a dip in the scan is refined only if the action might fall by this much
 
 
@@ -46,6 +48,8 @@ class Paths:
         a, b, log_x, log_o = (array[self.live] for array in (cycle.a, cycle.b, cycle.log_x, cycle.log_o))
         x, o = np.exp(log_x), np.exp(log_o)
         rows = np.stack([a, b, x, o, a * x * _bounded_exp(log_x + log_o - self.unit)], axis=-1).reshape(-1, 5)
+        self.entries = _bounded_exp(cycle.edge_log_x + cycle.edge_log_o - self.unit)
+        self.entry_odds = np.exp(cycle.edge_log_o)
 
         before, after = (math.ceil((span + NEARBY) / cycle.growth) + 1 for span in (self.run_up, tail))
         self.periods = np.arange(-before, after + 1)
@@ -62,11 +66,10 @@ class Paths:
         middle, last = self.edge_clock.searchsorted((phase, phase + self.tail))
         first = max(self.edge_age.searchsorted(self.edge_age[middle - 1] - self.run_up) - 1, 0)
         nodes, edge = slice(first * ORDER, last * ORDER), self.live[first % len(self.live)]
-        log_x, log_o = self.cycle.edge_log_x[edge], self.cycle.edge_log_o[edge]
         h = np.exp(self.clock[nodes] - phase)
         g = np.empty_like(h)
-        entry, lead = float(_bounded_exp(log_x + log_o - self.unit)), phase - self.edge_clock[first]
-        action, settled = sweep.relax(self.rows[nodes], entry, math.exp(log_o), lead, self.diffusive, h, g)
+        entry, odds, lead = self.entries[edge], self.entry_odds[edge], phase - self.edge_clock[first]
+        action, settled = sweep.relax(self.rows[nodes], entry, odds, lead, self.diffusive, h, g)
         log_action = math.log(action) + self.unit if action > 0 else math.inf
         self.log_bound = min(self.log_bound, log_action)
         return Path(log_action if settled else math.inf, nodes, h, g)
@@ -88,25 +91,26 @@ class Paths:
         best, least = float(scan.argmin() * step), scan.min()
         for index in dips[np.argsort(scan[dips], kind="stable")]:
             # A convex dip goes no further below its lowest sample than its higher neighbour is above it.
-            if 2 * scan[index] - max(earlier[index], later[index]) < least - NO_GAIN:
+            gain = min(max(earlier[index], later[index]) - scan[index], MOST_GAIN)
+            if scan[index] - gain < least - NO_GAIN:
                 found = minimize_scalar(
                     lambda shift, centre: min(self.at(centre + shift).log_action - self.unit, 1e3),
                     args=(index * step,),
                     bounds=(-step, step),
-                    options={"xatol": 3e-5},
+                    options={"xatol": PLACED},
                 )
                 if found.fun + self.unit < least:
                     best, least = float(index * step + found.x), found.fun + self.unit
         return best
 
     def _promising(self, count: int) -> Integers:
-        """Which of `count` even phases lie near a time when the cycle is at its most fragile."""
+        """Which of `count` even phases lie near a time when the cycle is weakest."""
         cycle = self.cycle
-        log_o = np.maximum(cycle.log_o, -40.0)  # below this, −p* is o*
-        fragility = cycle.log_x + cycle.log_o - log_o + np.log(np.logaddexp(0, log_o))
-        clock = running(cycle.b * np.exp(cycle.log_o))[0]
+        o = np.exp(cycle.log_o)
+        strength = cycle.log_x + cycle.log_o + np.log(momentum_per_odds(o, self.diffusive))
+        clock = running(cycle.b * o)[0]
         step = cycle.growth / count
-        marked = np.unique(np.rint(clock[fragility <= fragility.min() + HOPELESS] / step).astype(int))
+        marked = np.unique(np.rint(clock[strength <= strength.min() + HOPELESS] / step).astype(int))
         reach = math.ceil(NEARBY / step)
         return np.unique(np.add.outer(marked, np.arange(-reach, reach + 1)) % count)
 

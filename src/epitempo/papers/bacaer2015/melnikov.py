@@ -1,0 +1,45 @@
+"""Γ(t₀) and Melnikov's function by quadrature along the orbit of the constant case, with no closed form used."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epitempo.models.sis.action import formulas
+from epitempo.papers.bacaer2015.seasonal import SeasonalInputs
+from epitempo.question import question
+from epitempo.result import Floats, Result
+
+PHASES = 64
+SPAN, STEP = 40.0, 0.02  # of the trapezoid rule in (a₀ − b)(t − t₀); the integrands fall like e^(−|u|)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Melnikov(Result):
+    """`error_estimate` is the absolute error of `gamma`."""
+
+    phase: Floats
+    """t₀, when the unperturbed orbit is half way down; evenly spaced over a period."""
+    gamma: Floats
+    """Γ(t₀) = c₀ − ∫ εH₁ dt."""
+    melnikov: Floats
+    """ε times Melnikov's function, the integral of the Poisson bracket of H₀ and εH₁."""
+
+
+@question(SeasonalInputs)
+def melnikov(inputs: SeasonalInputs) -> Melnikov:
+    """The first-order action, and the gap between the two manifolds, against the phase of the fall."""
+    a, b, season = inputs.transmission, inputs.recovery, inputs.season
+    u = np.arange(-SPAN, SPAN, STEP)
+    x = (1 - b / a) / (1 + np.exp(u))
+    up = b / (a * (1 - x))  # e^p
+    phase = season.period * np.arange(PHASES) / PHASES
+    forcing = a * (season(phase[:, None] + u / (a - b)) - 1) * STEP / (a - b)
+    H0_p, H0_x = a * x * (1 - x) * up - b * x / up, a * (1 - 2 * x) * (up - 1) + b * (1 / up - 1)
+    H1, H1_p, H1_x = x * (1 - x) * (up - 1), x * (1 - x) * up, (1 - 2 * x) * (up - 1)
+    return Melnikov(
+        phase=phase,
+        gamma=formulas.constant(a, b) - forcing @ H1,
+        melnikov=forcing @ (H1_p * H0_x - H1_x * H0_p),
+        method="trapezoid rule",
+        error_estimate=float(np.abs(forcing @ H1 - 2 * forcing[:, ::2] @ H1[::2]).max()),
+    )
