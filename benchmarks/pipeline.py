@@ -103,7 +103,7 @@ def reproduction(folder: Path, start: float) -> list[Row]:
     warm_folder = folder.with_name("warm")
     warm = seconds(warm_folder, *run, **cache)
     solving = sum(job["seconds"] for job in jobs(warm_folder) if job["rule"] == "solve")
-    shares = f"compiling {spent['solve'] - solving:.0f} s, figures {spent['figure']:.0f} s, other jobs {spent['other']:.0f} s"
+    shares = f"compiling {spent['solve'] - solving:.0f} s, figures {spent['figure']:.0f} s, other {spent['other']:.0f} s"
     return [
         Row(
             "The whole reproduction from cold, two cores",

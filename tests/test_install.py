@@ -1,4 +1,4 @@
-"""epitempo, installed from a wheel and from a git URL, far from any checkout. CI runs these: they need a package index."""
+"""epitempo, installed from a wheel and from a git URL. These need a package index, so only CI runs them."""
 
 import os
 import shutil

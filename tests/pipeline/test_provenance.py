@@ -110,8 +110,9 @@ def test_a_run_that_cannot_repair_an_altered_file_stops(checkout):
 
 def test_results_without_their_work_folder_stay_fresh(checkout):
     shutil.rmtree(checkout.results / ".work")
-    checkout.epitempo("run")
-    assert set(checkout.stamps()) == {"manifest/manifest"}
+    before = checkout.manifest()
+    assert "Ran 1 job" in checkout.epitempo("run")
+    assert checkout.manifest() == before
 
 
 def forge(received):

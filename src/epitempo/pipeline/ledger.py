@@ -38,6 +38,12 @@ class Ledger:
         path = self._path("records", entry.id) if isinstance(entry, Record) else self._path("sections", entry.name)
         write_json(path, vars(entry))
 
+    def restore(self) -> None:
+        """Write out the manifest's entries, before a run replaces it."""
+        records = filter(None, map(self.record, filter(is_inside, self._gathered("steps"))))
+        for entry in [*records, *self.sections().values()]:
+            self.keep(entry)
+
     def forget(self, step: str) -> None:
         self._path("records", step).unlink(missing_ok=True)
 
@@ -72,7 +78,7 @@ def parsed(kind: type[T], stored: Any) -> T | None:
             expected: Any = getattr(field.type, "__origin__", field.type)
             if not isinstance(getattr(entry, field.name), (int, float) if expected is float else expected):
                 return None
-        paths = [*entry.inputs, *entry.outputs, *entry.code] if isinstance(entry, Record) else entry.steps
+        paths = [entry.id, *entry.inputs, *entry.outputs, *entry.code] if isinstance(entry, Record) else entry.steps
         if all(map(is_inside, [entry.name, *paths])):
             return entry
     return None

@@ -132,6 +132,8 @@ class Plan:
         """Clear away what this run's files no longer ask for, and save what its jobs need. Hold the lock first."""
         results = self.ledger.results
         shutil.rmtree(results / WORK / "drafts", ignore_errors=True)
+        if not (results / WORK / "records").exists():
+            self.ledger.restore()
         wanted = {path for step in self.schedule.steps.values() for path in step.outputs}
         dropped = ["gather/claims"]
         for planner in self.planners:

@@ -97,7 +97,7 @@ def _crate(manifest: Manifest) -> Any:
     given["results"] = [file(manifest.results / path, f"{RESULTS}/{path}") for path in [*manifest.files, MANIFEST]]
     for side, (name, files) in zip(("input", "output"), given.items(), strict=True):
         parameter = entity(f"#{name}", "FormalParameter", name=name, additionalType="File", multipleValues="True")
-        workflow[side] = [parameter]
+        workflow[side] = parameter
         for each in files:
             each["exampleOfWork"] = parameter
 
