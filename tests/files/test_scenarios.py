@@ -61,7 +61,7 @@ def test_narrow_files(save, content, names, rows):
         ("1.5,10\n2,20", "line 1: '1.5' is not an input's name"),
         ("Mean R0,runs\n1.5,10", "line 1: 'Mean R0'"),
         ("Scenarios\nMean R0,runs\n1.5,10", "line 2"),
-        ("runs,Runs\n1,2", "line 1: 'runs' heads two columns"),
+        ("runs,Runs\n1,2", "line 1: 'Runs' heads two columns"),
         ("runs,,seed\n1,2,3", "line 1: column 2 has no name"),
         ("mean_r0,runs\n1.5,10\n1,5,10", "line 3: 3 cells under 2 names"),
         ("mean_r0;runs\n2;1.000", "line 2: '1.000' could be 1 or 1000"),

@@ -44,6 +44,10 @@ def typed_ranges(holidays: object) -> tuple[Range, ...]:
     """Ranges given in a study or in Python. There 07-08 is in July, as in 2025-07-08."""
     if isinstance(holidays, str | Mapping) or not isinstance(holidays, Sequence) or len(holidays) > MAX_RANGES:
         raise InputError(f"give a list of up to {MAX_RANGES} ranges, such as [[07-20, 09-01], [12-20, 01-03]]")
+    if len(holidays) == 2 and all(
+        isinstance(end, str | date) and len(dates.SPAN.split(str(end))) == 1 for end in holidays
+    ):
+        raise InputError("two dates could be one range or two days; write [[first, last]], or [[one], [other]]")
     spans = []
     for index, holiday in enumerate(holidays):
         ends = [_typed_day(written(end), index) for end in _typed_ends(holiday, index)]

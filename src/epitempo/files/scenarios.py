@@ -1,9 +1,8 @@
 """A study's file of scenarios: a header of input names, then a row for each point."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import chain, islice, zip_longest
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +20,8 @@ Value = float | int | bool | str | None
 
 _NAME = re.compile(r"[a-z_]\w*(\.\w+)*", re.IGNORECASE)
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")
-_PLAIN = re.compile(r"(-?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?)?")  # the usual cell, which needs no care
+_PLAIN = re.compile(r"-?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")  # the usual cell, which needs no care
+_REMEDY = "write it with a fourth decimal, or with no mark"
 _WORDS: dict[str, Value] = {"": None, "true": True, "false": False}
 
 
@@ -39,13 +39,22 @@ def read_scenarios(path: Path) -> Scenarios:
     with naming(path.name):
         sheet = open_sheet(content, LIMITS, scenarios=True)
         (line, header), rows = _find_header(sheet.rows)
-        lines, columns = _columns(rows, len(header))
-        named = _by_name(header, line, columns, lines)
-        shared = numbers.decimal_mark(chain.from_iterable(cells[:BATCH] for cells in named.values()))
-        names = tuple(named)
-        del columns  # so that each column's text is freed once it is converted
-        values = [_values(named.pop(name), name, lines, shared, sheet.points_are_usual) for name in names]
-        return Scenarios(names, list(zip(*values, strict=True)), lines)
+        places = _places(header, line)
+        found = Scenarios(tuple(places), [], [])
+        marks: dict[str, str | None] = dict.fromkeys(places)
+        for lines, columns in _batches(rows, len(header)):
+            for name, place in places.items():
+                marks[name] = marks[name] or numbers.decimal_mark(dict.fromkeys(columns[place]))
+            values = []
+            for name, place in places.items():
+                mark = marks[name] or next(filter(None, marks.values()), None)
+                mark = mark or numbers.assumed_mark(columns[place], lines, sheet.points_are_usual, _REMEDY)
+                values.append(_values(columns[place], name, lines, mark))
+            found.rows.extend(zip(*values, strict=True))
+            found.lines.extend(lines)
+        if not found.rows:
+            raise refusal("it has a header and no scenarios; add a row for each")
+        return found
 
 
 def _find_header(rows: Iterator[Row]) -> tuple[Row, Iterator[Row]]:
@@ -78,54 +87,43 @@ def _is_header(cells: list[str]) -> bool:
     return all(_NAME.fullmatch(cell) or COUNTER.fullmatch(cell) for cell in cells)
 
 
-def _columns(rows: Iterator[Row], width: int) -> tuple[list[int], list[list[str]]]:
-    lines: list[int] = []
-    columns: list[list[str]] = [[] for _ in range(width)]
-    rows = (row for row in rows if not is_comment(row[1]))
+def _places(header: list[str], line: int) -> dict[str, int]:
+    """Where each name stands. Row counters are left out."""
+    places: dict[str, int] = {}
+    for place, name in enumerate(header):
+        if name.lower() in places:
+            raise refusal(f"{quoted(name)} heads two columns; keep one", line)
+        if not COUNTER.fullmatch(name):
+            places[name.lower()] = place
+        elif places and not name:
+            raise refusal(f"column {place + 1} has no name; head it with an input's name, or delete it", line)
+    if not places:
+        raise refusal("no column has an input's name; head each with one, such as mean_r0", line)
+    return places
+
+
+def _batches(rows: Iterator[Row], width: int) -> Iterator[tuple[list[int], list[tuple[str, ...]]]]:
+    """The lines and the columns of some rows at a time, so that only their text is held."""
+    rows, count = (row for row in rows if not is_comment(row[1])), 0
     while batch := list(islice(rows, BATCH)):
+        count += len(batch)
+        if count > MAX_SCENARIOS or count * width > LIMITS.cells:
+            raise refusal(f"it has over {MAX_SCENARIOS:,} scenarios or {LIMITS.cells:,} cells; split the study")
         for line, cells in batch:
             if len(cells) > width:
                 raise refusal(f"{len(cells)} cells under {width} names; quote any cell that holds the delimiter", line)
-            lines.append(line)
-        if len(lines) > MAX_SCENARIOS or len(lines) * width > LIMITS.cells:
-            raise refusal(f"it has over {MAX_SCENARIOS:,} scenarios or {LIMITS.cells:,} cells; split the study")
-        turned = zip_longest(*(cells for _, cells in batch), fillvalue="")
-        for column, texts in zip_longest(columns, turned, fillvalue=None):
-            column += texts or [""] * len(batch)  # type: ignore[operator]
-    if not lines:
-        raise refusal("it has a header and no scenarios; add a row for each")
-    return lines, columns
+            cells += [""] * (width - len(cells))
+        yield [line for line, _ in batch], list(zip(*(cells for _, cells in batch), strict=True))
 
 
-def _by_name(header: list[str], line: int, columns: list[list[str]], lines: list[int]) -> dict[str, list[str]]:
-    named: dict[str, list[str]] = {}
-    repeats = Counter(name.lower() for name in header)
-    for place, (name, cells) in enumerate(zip(header, columns, strict=True), 1):
-        if COUNTER.fullmatch(name):
-            if any(cells) and not name and named:
-                raise refusal(f"column {place} has no name; head it with an input's name, or delete it", line)
-        elif repeats[name.lower()] > 1:
-            raise refusal(f"{quoted(name)} heads two columns; keep one", line)
-        else:
-            named[name.lower()] = cells
-    if not named:
-        raise refusal("no column has an input's name; head each with one, such as mean_r0", line)
-    return named
-
-
-def _values(cells: list[str], name: str, lines: list[int], shared: str | None, points_are_usual: bool) -> list[Value]:
-    distinct = dict.fromkeys(cells)
-    mark = numbers.decimal_mark(distinct) or shared
-    mark = mark or numbers.assumed_mark(
-        cells, lines, points_are_usual, "write it with a fourth decimal, or with no mark"
-    )
+def _values(cells: Sequence[str], name: str, lines: list[int], mark: str) -> list[Value]:
     values: dict[str, Value] = {}
-    for text in distinct:
+    for text in dict.fromkeys(cells):
         if _INTEGER.fullmatch(text):
             values[text] = int(text)
         elif text.isdecimal():
             values[text] = text  # a code such as 007 keeps its zeros
-        elif text and mark == "." and _PLAIN.fullmatch(text):
+        elif mark == "." and _PLAIN.fullmatch(text):
             values[text] = float(text)
         elif (value := numbers.number(text, mark)) is not None:
             values[text] = value

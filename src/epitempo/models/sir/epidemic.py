@@ -15,11 +15,12 @@ from epitempo.question import question
 from epitempo.result import Floats, Result
 
 TOLERANCE = 1e-8  # on every value, relative
-NEGLIGIBLE = 1e-12  # of the initial cases: below this a value's error is held absolute
+NEGLIGIBLE = 1e-12  # of the initial cases, or for E of I if that is more: below this an error is held absolute
 DEFAULT_STEPS = 500  # enough to draw
 MAX_ROWS = 2_000_000  # about 400 MB while solving
 MAX_PERIODS = 1e12  # infectious periods; the integrator was tested this far
-FADED = 1e3  # by default the curves end when cases have fallen about this many times from the peak
+FADED = 7.0  # e-folds; by default the curves end when cases are near a thousandth of their peak
+GONE = 1500.0  # e-folds; cases have underflowed long before, and nothing changes after
 
 
 class EpidemicInputs(OutbreakInputs):
@@ -41,18 +42,18 @@ class EpidemicInputs(OutbreakInputs):
         return self
 
     def _span(self) -> tuple[float, float]:
-        until = self.until or float(f"{self._duration() / self.recovery:.2g}")
+        until = self.until or float(f"{self._duration(FADED) / self.recovery:.2g}")
         return until, self.step or until / DEFAULT_STEPS
 
-    def _duration(self) -> float:
-        """Roughly how many infectious periods the epidemic lasts: its rise, then its final decay."""
+    def _duration(self, folds: float) -> float:
+        """Roughly how many infectious periods cases take to rise, then to fall by a factor of e^`folds`."""
         outbreak = self._outbreak()
         excess, rise = outbreak.excess, 0.0
         if excess > 0:
             rise = exact.peak_time(outbreak)[0] * excess / outbreak.growth_rate(excess)
         u = outbreak.r0 * exact.final_size(outbreak)
         decay = -outbreak.growth_rate(max(excess * math.exp(-u) + math.expm1(-u), -1.0))
-        return min(rise + math.log(FADED) / decay, MAX_PERIODS)
+        return min(rise + folds / decay, MAX_PERIODS)
 
     def rows(self) -> int:
         until, step = self._span()
@@ -85,8 +86,11 @@ def epidemic(inputs: EpidemicInputs) -> Epidemic:
 
     outbreak, (until, step) = inputs._outbreak(), inputs._span()
     time = np.append(np.arange(inputs.rows() - 1) * step, until)
-    fine, rough = (ode.curves(outbreak, time * inputs.recovery, tolerance) for tolerance in (ode.FINE, ode.ROUGH))
-    error = float((np.abs(fine - rough) / (fine + NEGLIGIBLE)).max()) + 10 * ode.ROUGH
+    periods = np.minimum(time * inputs.recovery, inputs._duration(GONE))
+    fine, rough = (ode.curves(outbreak, periods, tolerance) for tolerance in (ode.FINE, ode.ROUGH))
+    sizes = fine + NEGLIGIBLE
+    sizes[1] += NEGLIGIBLE * fine[2]
+    error = float((np.abs(fine - rough) / sizes).max()) + ode.FLOOR
     if not error <= TOLERANCE:
         raise SolverError(f"the curves are known only to {error:.0e}, short of {TOLERANCE:g}")
     exposed, infected, recovered = fine[1:] * inputs.initial_infected

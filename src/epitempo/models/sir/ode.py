@@ -12,17 +12,21 @@ The system is stiff near the threshold and for a short latent period, so the int
 import math
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import ODEintWarning, odeint, solve_ivp
+from scipy.integrate import LSODA, ODEintWarning, odeint
+from scipy.optimize import brentq
 
 from epitempo.errors import SolverError
 from epitempo.models.sir.outbreak import Outbreak
 from epitempo.result import Floats
 
-ROUGH, FINE = 1e-12, 3e-14  # each problem is solved at both tolerances, and the difference estimates the error
-MAX_STEPS = 100_000  # between two rows
+ROUGH, FINE = 3e-13, 3e-14  # each problem is solved at both tolerances, and the difference estimates the error
+FLOOR = 1e-11  # added to that estimate, as the two may agree by chance
+MAX_STEPS = 30_000  # to the peak, or between two rows; a few thousand are usual
+NUDGES = np.array([1.0, 0.9, 1.1, 0.8])  # about once in 1,000 problems LSODA stalls, and another tolerance frees it
 
 
 class System(NamedTuple):
@@ -58,14 +62,12 @@ def _system(outbreak: Outbreak) -> System:
 def curves(outbreak: Outbreak, times: Floats, tolerance: float) -> Floats:
     """Rows of S/S(0), E/I(0), I/I(0) and (R − R(0))/I(0) at `times`, which start at 0."""
     slopes, start, scales = _system(outbreak)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", ODEintWarning)
-        try:
-            states = odeint(
-                slopes, start, times, rtol=tolerance, atol=tolerance * scales, mxstep=MAX_STEPS, tfirst=True
-            )
-        except ODEintWarning as warning:
-            raise SolverError(f"the integrator stopped: {warning}") from None
+    for rtol in tolerance * NUDGES:
+        with warnings.catch_warnings(action="error", category=ODEintWarning), suppress(ODEintWarning):
+            states = odeint(slopes, start, times, rtol=rtol, atol=rtol * scales, mxstep=MAX_STEPS, tfirst=True)
+            break
+    else:
+        raise SolverError("the integrator stalled; shorten until or step")
     z, y = states.T[:2]
     exposed = outbreak.latency * np.maximum(states[:, -1], 0.0) * np.exp(y)
     return np.array([np.exp(-outbreak.r0 * outbreak.infected * z), exposed, np.exp(y), z])
@@ -80,13 +82,22 @@ def last_turn(outbreak: Outbreak, tolerance: float) -> tuple[float, float]:
     slopes, start, scales = _system(outbreak)
     at_threshold = math.log1p(outbreak.excess) / (outbreak.r0 * outbreak.infected)
 
-    def may_rise(_: float, state: Floats) -> float:
+    def may_rise(state: Floats) -> float:
         return max(state[2] / scales[2], 1 - state[0] / at_threshold)
 
-    may_rise.terminal = True  # type: ignore[attr-defined]
-    solution = solve_ivp(
-        slopes, (0, math.inf), start, "LSODA", events=may_rise, rtol=tolerance, atol=tolerance * scales
-    )
-    if solution.status != 1:
-        raise SolverError(f"the integrator stopped before the peak: {solution.message}")
-    return float(solution.t[-1]), float(solution.y[1, -1])
+    for rtol in tolerance * NUDGES:
+        solver = LSODA(slopes, 0.0, start, math.inf, rtol=rtol, atol=rtol * scales)
+        with warnings.catch_warnings(action="ignore"):  # a failure shows in the status
+            for _ in range(MAX_STEPS):
+                if solver.step() or may_rise(solver.y) < 0:
+                    break
+        if solver.status == "running" and may_rise(solver.y) < 0:
+            return _crossing(may_rise, solver)
+    raise SolverError("the integrator stalled before the peak")
+
+
+def _crossing(sign: Callable[[Floats], float], solver: LSODA) -> tuple[float, float]:
+    state, time = solver.dense_output(), solver.t_old
+    if sign(state(time)) > 0:
+        time = brentq(lambda time: sign(state(time)), time, solver.t, xtol=1e-15 * solver.t)
+    return float(time), float(state(time)[1])

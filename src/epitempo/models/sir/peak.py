@@ -117,7 +117,7 @@ def _seir_summit(outbreak: Outbreak) -> Summit | None:
     if rise <= 0:
         return None
     rough_time, rough_rise = ode.last_turn(outbreak, ode.ROUGH)
-    error = max(abs(rough_time / time - 1), abs(rough_rise - rise)) + 10 * ode.ROUGH
+    error = max(abs(rough_time / time - 1), abs(rough_rise - rise)) + ode.FLOOR
     if not error <= TOLERANCE:
         raise SolverError(f"the SEIR peak is known only to {error:.0e}, short of {TOLERANCE:g}")
     return Summit(time, outbreak.infected * math.exp(rise), error)
