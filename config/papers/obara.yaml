@@ -1,6 +1,8 @@
 version: 1
 title: Waves from a delayed change of behaviour
-citation: Nami Obara, with T. Kubo (Ochanomizu University), stability of the equilibria of an epidemic model with past behaviour change
+citation: >-
+  Nami Obara, with T. Kubo (Ochanomizu University), stability of the equilibria of an epidemic model with past
+  behaviour change
 question: When does a delayed response turn it into waves?
 model: >-
   An SIR epidemic with births and deaths, in which people cut their contacts according to the prevalence that was
@@ -313,7 +315,8 @@ claims:
     published: 252.5
     tolerance: 0.05
   one_frequency:
-    statement: "Theorem 2 (i): past that sensitivity there is one crossing frequency. The number is how many are found at α = 252.75."
+    statement: >-
+      Theorem 2 (i): above α = 252.5 there is one crossing frequency. The number is how many are found at α = 252.75.
     studies: [strong]
     published: 1
   least_sensitivity:
@@ -324,7 +327,7 @@ claims:
     published: 4.22184
     tolerance: 0.000005
   no_crossing_below:
-    statement: Below that sensitivity no root crosses. The number is how many crossings are found at α = 4.22.
+    statement: Below α = 4.22184 no root crosses. The number is how many crossings are found at α = 4.22.
     studies: [weak]
     published: 0
   globally_stable_without_response:

@@ -76,6 +76,22 @@ def test_the_unit_of_time_changes_nothing(model, delay, spread, factor):
         assert one.stable == (one.root_real < 0) == (one.unstable_roots == 0)
 
 
+def test_a_spread_of_nothing_is_no_spread():
+    nothing = stability(**PAPER, delay=10, spread={"shape": "table", "values": [1], "first": 0})
+    assert root_of(nothing) == pytest.approx(max(collocation_roots(PAPER, 10)[:2], key=np.imag), rel=1e-9)
+
+
+def test_a_long_weibull_spread_has_its_root_left_of_the_axis():
+    result = stability(**PAPER, delay=14, spread={"shape": "weibull", "mean": 300, "sd": 300 * (4 / np.pi - 1) ** 0.5})
+
+    def rayleigh(s):
+        z = 300 * s / mp.sqrt(mp.pi)
+        return 1 - mp.sqrt(mp.pi) * z * mp.exp(z**2) * mp.erfc(z)
+
+    assert result.stable
+    assert root_of(result) == pytest.approx(exact_root(PAPER, 14, root_of(result), rayleigh), rel=1e-11)
+
+
 def test_a_human_life_span():
     result, roots = stability(**MEASLES, delay=200), collocation_roots(MEASLES, 200)
     assert result.unstable_roots == np.sum(roots.real > 0) == 2

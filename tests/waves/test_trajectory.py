@@ -135,6 +135,8 @@ def test_chaos_is_refused_unless_the_tolerance_allows_it():
         ("initial_susceptible", -1),
         ("initial_infected", 0),
         ("history", float("inf")),
+        ("transmission", 1e8),
+        ("spread", {"shape": "table", "values": [1] * 5000, "first": 0}),
         ("until", 0),
         ("until", 1e12),
         ("step", 1e-9),

@@ -35,14 +35,19 @@ class Cells(NamedTuple):
         return np.angle(self.right * self.left.conj())
 
 
-def subdivide(function: Callable[[Floats], Complexes], edges: Floats, is_settled: Callable[[Cells], Booleans]) -> Cells:
+def subdivide(
+    function: Callable[[Floats], Complexes],
+    edges: Floats,
+    is_settled: Callable[[Cells], Booleans],
+    limit: int = MAX_CELLS,
+) -> Cells:
     """Halve the cells between `edges` until each is settled or as short as rounding allows. They come in order."""
     values = function(edges)
     waiting, done, count = [Cells(edges[:-1], edges[1:], values[:-1], values[1:])], [], len(edges)
     while waiting:
         cells = waiting.pop()
-        if count > MAX_CELLS or not np.isfinite(cells.left + cells.right).all():
-            raise SolverError("the spread's transform could not be resolved; shorten the delay or narrow the spread")
+        if count > limit or not np.isfinite(cells.left + cells.right).all():
+            raise SolverError("the spread's transform varies too fast to follow; try a shorter spread, or a gamma")
         settled = is_settled(cells) | (cells.high - cells.low <= 4 * EPSILON * (cells.high + EPSILON * edges[1]))
         done.append(cells.pick(settled))
         if not settled.all():

@@ -77,7 +77,7 @@ def _iterate(
 @kernel
 def _error(rates: Floats, h: float, values: Floats, series: Floats) -> float:
     """Fill in the Chebyshev series of a step, and return its error: absolute in y, relative in S and in 1 + αM."""
-    k, alpha, error = rates[2], rates[4], 0.0
+    k, alpha, error = rates[2], rates[4], EPSILON**2
     for row in range(len(values) - 1):
         _times(values, row, TO_COEFFICIENTS, 1.0, 0.0, series, row)
         least, most = math.inf, 0.0

@@ -20,10 +20,11 @@ def lyapunov_coefficient(linear: Linearisation, k: float, loop: Loop, omega: Flo
     """Re c₁/ω at each crossing; `loop` is that of delay 0. Each frequency's transform is evaluated once."""
     _, B, C, mu = linear
     distinct, which = np.unique(omega, return_inverse=True)
+    roots = (1j * distinct).astype(complex)
 
     def operators(harmonic: int) -> Complexes:
         s = 1j * harmonic * omega
-        gain = loop.gain(1j * harmonic * distinct)[which] * np.exp(-s * delay)
+        gain = loop.gain(harmonic * roots)[which] * np.exp(-s * delay)
         U = 1 + s / k
         return np.array([gain * (s * (s + B) + C) / (k * (s + mu)), U, -(B - mu) * U / (s + mu)])
 
@@ -38,7 +39,7 @@ def lyapunov_coefficient(linear: Linearisation, k: float, loop: Loop, omega: Flo
     j0 = -quadratic_part(first, first.conj()) / linear_part(zeroth)
     j2 = -quadratic_part(first, first) / (2 * linear_part(second))
     # The linear part is aK (1 + 1/G), and G = −1 at the crossing.
-    numerator, denominator = loop.log_slopes(1j * distinct)
+    numerator, denominator = loop.log_slopes(roots)
     slope = first[0] * ((numerator - denominator)[which] - delay)
     c1 = -(quadratic_part(first, zeroth) * j0 + quadratic_part(second, first.conj()) * j2) / slope
     return c1.real / omega

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
-from epitempo.distribution import AnyDistribution, Distribution, Fixed, Sum
+from epitempo.distribution import AnyDistribution, Distribution, Fixed, Sum, Table
 from epitempo.errors import InputError
 from epitempo.inputs import NonNegative, Positive
 from epitempo.question import QuestionInputs
@@ -53,6 +53,11 @@ def in_series(spread: Distribution | None) -> tuple[float, list[Distribution]]:
         shifts, stages = zip(*map(in_series, spread.parts), strict=True)
         return spread.shift + sum(shifts), [stage for part in stages for stage in part]
     return spread.shift, [] if isinstance(spread, Fixed) else [spread]
+
+
+def table_size(spread: Distribution | None) -> int:
+    """The number of values in all of a spread's tables."""
+    return sum(len(stage.values) for stage in in_series(spread)[1] if isinstance(stage, Table))
 
 
 class ResponseInputs(QuestionInputs):

@@ -6,14 +6,17 @@ The delay enters the phase alone, and the work does not grow with it.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from epitempo.models.waves.cells import Cells, subdivide
-from epitempo.models.waves.loop import Loop
+from epitempo.models.waves.cells import MAX_CELLS, Cells, subdivide
+from epitempo.models.waves.loop import Bounds, Loop
 from epitempo.models.waves.model import EPSILON
 from epitempo.result import Booleans, Complexes, Floats, Integers
+
+MAX_WEIBULL_CELLS = 100_000  # left of the axis each takes a slow quadrature, so this is a few seconds
 
 
 class Crossovers(NamedTuple):
@@ -29,7 +32,7 @@ class Crossovers(NamedTuple):
 
 
 def crossovers(loop: Loop, sigma: float) -> Crossovers:
-    size, curvature = loop.bounds(sigma)
+    bounds = loop.bounds(sigma)
 
     def centred(omega: Floats) -> Complexes:
         return loop.rest(sigma + 1j * omega) * np.exp(1j * omega * loop.mean)
@@ -37,9 +40,8 @@ def crossovers(loop: Loop, sigma: float) -> Crossovers:
     def log_gain(omega: Floats, rest: Complexes) -> Floats:
         return loop.log_powers(sigma + 1j * omega).real + np.log(np.abs(rest))
 
-    cells = subdivide(
-        centred, _first_edges(loop, sigma, size), lambda cells: _is_settled(loop, sigma, size, curvature, cells)
-    )
+    limit = MAX_CELLS if bounds.decay == np.inf else MAX_WEIBULL_CELLS
+    cells = subdivide(centred, _first_edges(loop, sigma, bounds.size), partial(_is_settled, loop, sigma, bounds), limit)
     left, right = log_gain(cells.low, cells.left), log_gain(cells.high, cells.right)
     crossed = np.flatnonzero((left > 0) != (right > 0))
     omega = _zeros(
@@ -65,7 +67,7 @@ def _first_edges(loop: Loop, sigma: float, size: float) -> Floats:
     return np.unique(np.clip(edges, 0, top))
 
 
-def _is_settled(loop: Loop, sigma: float, size: float, curvature: float, cells: Cells) -> Booleans:
+def _is_settled(loop: Loop, sigma: float, bounds: Bounds, cells: Cells) -> Booleans:
     """Whether log |G| has at most one zero in each cell, and L's phase can be followed wherever |G| > 1."""
     low, high, left, right = cells
     h = high - low
@@ -73,8 +75,9 @@ def _is_settled(loop: Loop, sigma: float, size: float, curvature: float, cells: 
     nearest = sigma + 1j * np.clip(loop.points.imag, low[:, None], high[:, None])
     bend = (np.abs(loop.orders) / np.abs(nearest - loop.points) ** 2).sum(axis=1) * h**2  # bounds h² |(log|G/L|)″|
 
-    sag = curvature * h**2 / 8  # how far L can stray from its chord
-    most, least = np.minimum(np.maximum(np.abs(left), np.abs(right)) + sag, size), cells.clearance() - sag
+    sag = bounds.curvature * h**2 / 8  # how far L can stray from its chord
+    most = np.minimum(np.maximum(np.abs(left), np.abs(right)) + sag, np.minimum(bounds.size, bounds.decay / low))
+    least = cells.clearance() - sag
     is_small = np.maximum(powers_left, powers_right) + bend / 8 + np.log(most) < 0
 
     bend += 8 * sag / least + ((np.abs(right - left) + 4 * sag) / least) ** 2  # now bounds h² |(log|G|)″|

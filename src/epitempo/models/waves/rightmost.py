@@ -65,8 +65,9 @@ def _root_at_the_edge(loop: Loop, floor: float) -> tuple[complex, float] | None:
 def _newton(loop: Loop, low: float, high: float, line: Crossovers) -> tuple[complex, float] | None:
     """The rightmost of the roots right of `low` that are reached from the line's crossovers, and its error."""
     omega = np.concatenate([line.frequency, (line.frequency + np.append(0, line.frequency)[:-1]) / 2])
-    omega = omega[np.argsort(-np.abs(loop.gain(low + 1j * omega)), kind="stable")[:MAX_STARTS]]
-    s = low + 1j * np.append(omega, [0, loop.points[1].imag])
+    s = (low + 1j * omega).astype(complex)
+    s = s[np.argsort(-np.abs(loop.gain(s)), kind="stable")[:MAX_STARTS]]
+    s = np.append(s, [low, complex(low, loop.points[1].imag)])
     roots, errors = [], []
     for _ in range(30):
         gain, (numerator, denominator) = loop.gain(s), loop.log_slopes(s)

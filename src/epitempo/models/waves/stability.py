@@ -18,7 +18,7 @@ from epitempo.question import question
 from epitempo.result import Result
 
 OFF_AXIS = 1e-11  # a count made this far right of the axis, relative to the top frequency, is clear of rounding
-TOLERANCE = 1e-6  # relative to the root's modulus; only a multiple root comes near it
+TOLERANCE = 1e-5  # of the root's modulus; only a double root, known to the square root of rounding, comes near it
 
 
 class StabilityInputs(ResponseInputs):
@@ -116,6 +116,6 @@ def _endemic(linear: Linearisation, delay: float, spread: Distribution | None) -
                 line = nyquist.crossovers(loop, sigma)
                 count, check = line.roots, winding.count_roots(linear, delay, spread, sigma)
                 if count == check:
-                    found = rightmost_root(loop, sigma, line) or (None, 0.0)
-                    return _Spectrum(count, *found, method, sigma > 0)
+                    found, error = rightmost_root(loop, sigma, line) or (None, 0.0)
+                    return _Spectrum(count, found, error, method, sigma > 0)
     raise SolverError(f"two counts of the unstable roots disagree, at {count} and {check}")

@@ -136,5 +136,5 @@ def _fitted(tails: Tails, mean: float, resolution: Resolution) -> _Stage:
         if len(pieces) + len(waiting) > MAX_PIECES:
             raise SolverError(f"the spread could not be resolved to {tolerance:g}")
     pieces.append((end, end, float(tails(np.array(end))[1]), np.zeros(N)))
-    low, high, mass, density = map(np.array, zip(*pieces, strict=True))
-    return _Stage(low, high, mass, density, np.zeros(1))
+    lows, highs, masses, densities = map(np.array, zip(*pieces, strict=True))
+    return _Stage(lows, highs, masses, densities, np.zeros(1))

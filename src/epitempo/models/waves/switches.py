@@ -126,6 +126,7 @@ def _confirm(inputs: SwitchesInputs, delay: Floats, counts: Integers) -> None:
 
 def _error(loop: Loop, omega: Floats, family: Integers, delay: Floats) -> float:
     """Noise in log G moves a frequency along the slope of |G|, and a delay through the phase."""
-    noise, slope = loop.noise(1j * omega), np.subtract(*loop.log_slopes(1j * omega))
+    roots = (1j * omega).astype(complex)
+    noise, slope = loop.noise(roots), np.subtract(*loop.log_slopes(roots))
     drift = noise / np.abs(slope.imag) + 2 * EPSILON * omega
     return float(((noise[family] + drift[family] * np.abs(slope.real[family] - delay)) / omega[family]).max())

@@ -9,12 +9,14 @@ from pydantic import model_validator
 
 from epitempo.errors import InputError, SolverError
 from epitempo.inputs import NonNegative, Positive
-from epitempo.models.waves.model import EPSILON, LARGEST, ResponseInputs, in_series
+from epitempo.models.waves.model import EPSILON, LARGEST, ResponseInputs, in_series, table_size
 from epitempo.question import question
 from epitempo.result import Floats, Result
 
 DEFAULT_STEPS = 1000
 MAX_ROWS = 2_000_000
+MAX_TABLE = 2000  # each value costs a step after time 0, and work at every step
+MAX_R0 = 1e4  # steps shrink in proportion during an outbreak
 MAX_PERIODS = 1e6  # infectious periods; the integrator keeps every step
 TIGHTEST = 1e-10  # rounding leaves no room for a smaller tolerance over a run of any length
 STEP_TOLERANCES = (1e-6, 1e-8, 1e-10, 1e-12, 1e-13, 1e-14)  # each run is checked against the one before
@@ -41,17 +43,33 @@ class TrajectoryInputs(ResponseInputs):
         for name in ("initial_susceptible", "initial_infected", "history"):
             if (value := getattr(self, name) or 0) > LARGEST:
                 raise InputError(f"{value:g} is out of range; choose units that keep it below {LARGEST:g}", name)
-        shortest, longest = 1e-12 / self._exit_rate(), MAX_PERIODS / self._exit_rate()
+        if (strength := self.transmission * self._crowd() / self._exit_rate()) > MAX_R0:
+            raise InputError(
+                f"{self.transmission:g} lets one case infect {strength:.3g} others, which is over {MAX_R0:,g}; "
+                "check that it is in the units of S and I",
+                "transmission",
+            )
+        shortest, longest = 1e-12 / self._pace(), MAX_PERIODS / self._pace()
         if not shortest <= self.until <= longest:
             raise InputError(f"{self.until:g} is out of range; keep it from {shortest:.3g} to {longest:.3g}", "until")
         if self.step and self.until / self.step > MAX_ROWS:
             raise InputError(f"{self.step:g} gives over {MAX_ROWS:,} rows up to {self.until:g}; lengthen it", "step")
+        if (values := table_size(self.spread)) > MAX_TABLE:
+            raise InputError(f"{values:,} table values are too many; merge them into at most {MAX_TABLE:,}", "spread")
         if self.tolerance < TIGHTEST:
             raise InputError(f"{self.tolerance:g} is too small; give at least {TIGHTEST:g}", "tolerance")
         return self
 
     def _history(self) -> float:
         return self.initial_infected if self.history is None else self.history
+
+    def _crowd(self) -> float:
+        """A bound on S + I."""
+        return max(self.birth / self.death, self.initial_susceptible + self.initial_infected)
+
+    def _pace(self) -> float:
+        """The rate that limits a step near the steady state: of recovery, or of infection if that is faster."""
+        return max(self._exit_rate(), self._linearisation().B)
 
     def _time(self) -> Floats:
         return np.append(np.arange(self.rows() - 1) * (self.step or self.until / DEFAULT_STEPS), self.until)
@@ -61,8 +79,9 @@ class TrajectoryInputs(ResponseInputs):
         return max(math.ceil(steps * (1 - 1e-12)), 1) + 1  # rounding must not add a sliver of a step
 
     def cost(self) -> float:
-        pieces = sum(len(getattr(stage, "values", ())) or 50 for stage in in_series(self.spread)[1])
-        return 1e-3 + 1e-7 * self.rows() + 2e-6 * (1 + pieces) * (100 + self.until * self._exit_rate())
+        values = table_size(self.spread)
+        pieces = 1 + 2 * values + 40 * len(in_series(self.spread)[1])
+        return 5e-4 + 1e-7 * self.rows() + 1.5e-6 * pieces * (100 + 3 * values + self.until * self._pace())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,8 +134,7 @@ def _run(inputs: TrajectoryInputs, time: Floats, tolerance: float) -> Floats:
     from epitempo.models.waves.collocation import integrate
     from epitempo.models.waves.stages import Resolution, chain
 
-    k, alpha, history = inputs._exit_rate(), inputs.sensitivity, inputs._history()
-    crowd = max(inputs.birth / inputs.death, inputs.initial_susceptible + inputs.initial_infected)  # bounds S + I
+    k, alpha, history, crowd = inputs._exit_rate(), inputs.sensitivity, inputs._history(), inputs._crowd()
     faintest = 1 / (1 + alpha * max(crowd, history))
     resolution = Resolution(tolerance, k + inputs.transmission * crowd, faintest, inputs.until)
     wait = (inputs.delay, inputs.spread) if alpha else (2 * inputs.until, None)

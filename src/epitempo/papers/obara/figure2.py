@@ -1,5 +1,7 @@
 """The number of unstable roots over delay and sensitivity."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -9,7 +11,10 @@ from epitempo.papers.obara import labels
 
 LONGEST = 130  # short of the data's end, so that curves leave the frame cleanly
 BADGE = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": "0.55", "linewidth": 0.5}
-LINES = {"supercritical": style.line(0) | {"linewidth": 0.8}, "subcritical": style.line(1) | {"linewidth": 1.3}}
+LINES: dict[str, dict[str, Any]] = {
+    "supercritical": style.line(0) | {"linewidth": 0.8},
+    "subcritical": style.line(1) | {"linewidth": 1.3},
+}
 
 
 def draw(chart: pd.DataFrame, rightmost: pd.DataFrame) -> Figure:
