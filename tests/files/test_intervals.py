@@ -49,6 +49,7 @@ WITH_DAYS = {
     "title and no header": "Flu 2009\n" + TEXT.partition("\n")[2],
     "tabs and worded days": "4\tDay 1\n9\tDay 2\n6\tDay 3\n1\tDay 4",
     "a number in a name": "x,cases 2009\n1,4\n2,9\n3,6\n4,1",
+    "bins beside the days": "bin,day,p\n1-2,1,0.2\n2-3,2,0.45\n3-4,3,0.3\n4-5,4,0.05",
     "no header": TEXT.partition("\n")[2],
     "counts": "día,casos\n1,4\n2,9\n3,6\n4,1",
     "counts with no header": "1,4\n2,9\n3,6\n4,1",

@@ -7,6 +7,8 @@ from functools import lru_cache
 
 from epitempo.files import dates, numbers
 
+LONGEST = 1_000  # characters kept of a cell; only a remark is longer
+
 _INVISIBLE = str.maketrans({"\ufeff": None, "\u200b": None, "\u200e": None, "\u200f": None, "\x1a": None, "\xa0": " "})
 _NUMBERED = re.compile(r"([^\W\d_]{0,12})[\s._]?([-+]?\d{1,6})\s?([^\W\d_]{0,12})")
 
@@ -21,6 +23,7 @@ class Kind(Enum):
 
 def tidied(text: str) -> str:
     """A cell without outer spaces and invisible characters."""
+    text = text[:LONGEST]
     return (text if text.isascii() and "\x1a" not in text else text.translate(_INVISIBLE)).strip()
 
 

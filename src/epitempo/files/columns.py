@@ -14,7 +14,7 @@ from epitempo.files.dates import folded
 from epitempo.files.sheet import is_comment
 
 MAX_CELLS = 1_000_000  # once short rows are filled out
-PREAMBLE = 50  # rows in which the table must start
+PREAMBLE = 500  # rows in which the table must start
 TOTAL = re.compile(r"(grand )?(totals?|totale|totaal|sum|summe|somme|suma|soma|gesamt|合計|計|mean|average)\W*")
 RULE = re.compile(r":?[-=]{3,}:?")  # drawn under a header
 YEAR = re.compile(r"(19|20)\d\d")
@@ -187,7 +187,7 @@ def _down(grid: list[list[str]], lines: list[list[int]], across: bool) -> Layout
 
 def _first_row(grid: list[list[str]]) -> int:
     """Where the data start: at the first row that matches the first column of numbers or labels."""
-    numeric = [cells for cells in grid[: 10 * PREAMBLE] if _has_number(cells)]
+    numeric = [cells for cells in grid[:PREAMBLE] if _has_number(cells)]
     if not numeric:
         raise refusal("no table of numbers starts near its top; delete what lies above the table")
     kinds = [_usual_kind([_at(cells, place) for cells in numeric]) for place in range(max(map(len, numeric)))]

@@ -6,7 +6,7 @@ from typing import Any
 from epitempo.files import labels
 from epitempo.files.cells import Kind
 from epitempo.files.content import listed, refusal
-from epitempo.files.series import Clock, Series, read_series
+from epitempo.files.series import Clock, read_series
 from epitempo.files.source import MAX_VALUES, Source
 
 EXPECTED = "a distribution, with one weight for each day, and not a list of cases"
@@ -17,7 +17,7 @@ SUMS_TO_ONE = 1e-6  # nearer than this, rescaling is not worth a word
 def read_interval(source: Source, first: float | None, step: float | None) -> dict[str, Any]:
     """The keys of a `Table`. `first` and `step` are None unless the user gave them."""
     series = read_series(source.open(), source.column, source.decimal, EXPECTED)
-    if (series.calendar and series.calendar.cells[0][:1].isalpha()) or _is_dated(series):
+    if series.calendar:
         raise refusal(f"its rows are dates, months or weekdays; it should hold {EXPECTED}")
     clock, values, remarks = series.clock, series.values, series.remarks
     if clock and first is not None and _may_be_counter(clock):
@@ -46,11 +46,6 @@ def read_interval(source: Source, first: float | None, step: float | None) -> di
 def rescaling(values: list[float] | tuple[float, ...]) -> tuple[str, ...]:
     total = sum(values)
     return () if abs(total - 1) <= SUMS_TO_ONE else (f"The weights sum to {total:.7g} and were rescaled to sum to 1.",)
-
-
-def _is_dated(series: Series) -> bool:
-    """Bins such as 1-2 can look like dates, but have no year."""
-    return series.calendar is not None and len(series.calendar.cells[0]) > len("10-11")
 
 
 def _may_be_counter(clock: Clock) -> bool:

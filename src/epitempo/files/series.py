@@ -28,7 +28,6 @@ class Clock(NamedTuple):
 
 class Series(NamedTuple):
     values: list[float]
-    lines: list[int]
     clock: Clock | None
     calendar: Column | None
     """A column of months, weekdays or dates."""
@@ -71,13 +70,14 @@ class Reader:
         return [value for cell in column.cells if (value := numbers.number(cell, mark)) is not None]
 
 
-def read_series(sheet: Sheet, wanted: str | int | None, decimal: str | None, expected: str) -> Series:
+def read_series(sheet: Sheet, wanted: str | None, decimal: str | None, expected: str) -> Series:
     """`expected` says what the file should hold, for when it does not."""
     columns, across, remarks = find_table(list(sheet.rows))
     reader = Reader(columns, decimal, sheet.points_are_usual)
     chosen = None if wanted is None else _find(columns, wanted)
     counters = [column for column in columns if column is not chosen and _is_counter(column, columns, reader)]
     others = [column for column in columns if column is not chosen and column not in counters]
+    others = [column for column in others if not _holds_bins(column)]
     calendar = next((column for column in others if column.kind is Kind.CALENDAR), None)
     timers = _timers(others, reader, spare=chosen is None)
     if chosen is None:
@@ -94,11 +94,10 @@ def read_series(sheet: Sheet, wanted: str | int | None, decimal: str | None, exp
         lines = [chosen.header_line or chosen.lines[0], *chosen.lines]
         if skipped := [line for a, b in pairwise(lines) for line in range(a + 1, b)]:
             remarks.append(f"Lines with no value were skipped, and not read as 0: {listed(skipped)}.")
-    return Series(values, chosen.lines, clock, calendar, bool(counters), details, remarks)
+    return Series(values, clock, calendar, bool(counters), details, remarks)
 
 
-def _find(columns: list[Column], wanted: str | int) -> Column:
-    name = str(wanted)
+def _find(columns: list[Column], name: str) -> Column:
     found = [column for column in columns if column.name == name]
     found = found or [column for column in columns if column.name and _same(column.name, name)]
     if not found and name.isdecimal():
@@ -131,6 +130,12 @@ def _is_counter(column: Column, columns: list[Column], reader: Reader) -> bool:
     return (
         bool(rest) and all(map(str.isdecimal, column.cells)) and (not column.name or _is_count(reader.glance(column)))
     )
+
+
+def _holds_bins(column: Column) -> bool:
+    """Bins such as 1-2 and 2-3 only look like dates."""
+    bins = [re.fullmatch(r"(\d+)-(\d+)", cell) for cell in column.cells]
+    return all(bins) and len({int(found[2]) - int(found[1]) for found in bins if found}) == 1
 
 
 def _is_count(values: list[float]) -> bool:

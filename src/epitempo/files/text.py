@@ -14,7 +14,7 @@ from epitempo.files.numbers import is_number
 
 ONE_COLUMN = "\x1f"  # a delimiter that no file holds
 DELIMITERS = "\t", ";", ",", "|", " "  # in order of preference
-SAMPLE_LINES, SAMPLE_WIDTH = 200, 2_000  # enough to tell the delimiter
+SAMPLE_LINES = 200  # enough to tell the delimiter
 CODE_PAGE = "cp1252"  # digits and delimiters are the same in every Windows code page; only names differ
 END = "\x1e"  # a line added at the end, which an unclosed quote swallows
 
@@ -65,7 +65,7 @@ def split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 def delimiter_of(lines: Iterable[str], decimal: str | None, has_header: bool) -> str:
     """The delimiter that leaves most of the text in cells that are numbers, dates or labels."""
     filled = (line for line in islice(lines, 10 * SAMPLE_LINES) if line.strip())
-    sample = [tidied(line[:SAMPLE_WIDTH]) for line in islice(filled, SAMPLE_LINES)]
+    sample = [tidied(line) for line in islice(filled, SAMPLE_LINES)]
     present = [delimiter for delimiter in DELIMITERS if any(delimiter in line for line in sample)]
     figures = [line for line in sample if re.search(r"\d", line)]
     if " " in present and 2 * sum(" " in line for line in figures) <= len(figures):
