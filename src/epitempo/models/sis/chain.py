@@ -56,6 +56,10 @@ class Chain(QuestionInputs):
         low, high = self.season._extremes() if self.season else (1.0, 1.0)
         return low * self._r0(), high * self._r0()
 
+    def _resized(self, population: int) -> Self:
+        infected = min(self.initial_infected, population)
+        return self.model_copy(update={"population": population, "initial_infected": infected})
+
     def _notes(self) -> tuple[str, ...]:
         return self.season._notes() if self.season else ()
 

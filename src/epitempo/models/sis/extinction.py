@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import model_validator
 
 from epitempo.errors import InputError
-from epitempo.models.sis import fade_out, seasonal
+from epitempo.models.sis import fade_out
 from epitempo.models.sis.chain import Chain, log_decay_rate_estimate
+from epitempo.models.sis.master import seasonal
 from epitempo.question import question
 from epitempo.result import Floats, Integers, Result
 
@@ -79,7 +80,7 @@ def extinction(inputs: ExtinctionInputs) -> Extinction:
     """How fast a stochastic SIS epidemic dies out, how long it lasts on average, and its chance of fading out early."""
     N, r0, season, notes = inputs.population, inputs._r0(), inputs._varying(), inputs._notes()
     if season is None:
-        from epitempo.models.sis import constant
+        from epitempo.models.sis.master import constant
 
         method, found = "inverse iteration", constant.solve(N, r0, inputs.initial_infected, inputs.quasi_stationary)
     else:

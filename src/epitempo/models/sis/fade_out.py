@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from epitempo.models.sis import schedule
 from epitempo.models.sis.chain import Chain
+from epitempo.models.sis.master import schedule
 
 MAX_EXPONENT = 2.0  # the integrand changes by at most e^this in a panel, which eight Gauss nodes take to rounding
 

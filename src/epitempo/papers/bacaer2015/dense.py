@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import model_validator
 
 from epitempo.errors import InputError, SolverError
-from epitempo.models.sis import schedule
 from epitempo.models.sis.extinction import ExtinctionInputs
+from epitempo.models.sis.master import schedule
 from epitempo.result import Floats
 
 MAX_WORK = 3e9  # entries of the matrix times jumps in a period; about a minute

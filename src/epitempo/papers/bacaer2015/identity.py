@@ -5,12 +5,13 @@ matrices, and owes nothing to either.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from epitempo.models.sis import schedule
 from epitempo.models.sis.extinction import extinction
+from epitempo.models.sis.master import schedule
 from epitempo.papers.bacaer2015 import dense
 from epitempo.question import question
 from epitempo.result import Floats, Result
@@ -34,7 +35,7 @@ def identity(inputs: dense.DenseInputs) -> Identity:
     rate, M, spans = math.exp(forward.log_decay_rate), dense.generator(inputs), dense.smooth_spans(inputs)
 
     # τ in units of −1/λ₁, backwards from the end of the period.
-    tau, taus = rate * _mean_times(inputs, rate), []
+    tau, taus = rate * _mean_times(inputs, rate), list[Callable[[Floats], Floats]]()
     for span in reversed(spans):
         solution = dense.integrate(lambda t, tau: -rate - tau @ M(t)[1:, 1:], span[::-1], tau, dense_output=True)
         tau, taus = solution.y[:, -1], [solution.sol, *taus]

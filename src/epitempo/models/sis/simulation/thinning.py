@@ -25,12 +25,12 @@ def simulate(chain: Chain, runs: int, seed: int, until: float, max_proposals: fl
     season = chain._varying()
     edges, cubics, cos, sin = (np.array(part, float) for part in (season._packed() if season else CONSTANT))
     low, high = season._extremes() if season else (1.0, 1.0)
-    key = np.random.SeedSequence(seed).generate_state(2, np.uint64)
+    key = np.random.SeedSequence(seed).generate_state(2, np.uint64).astype(np.uint64)
     times, censored = np.zeros(runs), np.zeros(runs, bool)
     counts, generator = np.zeros(3, np.int64), np.zeros(2, np.uint64)
+    start = chain.start % edges[-1]
     rates = chain.population, chain.transmission, chain.recovery, chain.initial_infected
     for _ in range(math.ceil(max_proposals / BATCH)):
-        start = chain.start % edges[-1]
         _carry_on(*rates, start, until, edges, cubics, cos, sin, low, high, key, generator, counts, times, censored)
         if counts[0] == runs:
             return times, censored, int(counts[2])

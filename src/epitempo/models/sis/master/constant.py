@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from epitempo.models.sis import elimination, work
 from epitempo.models.sis.chain import Solution
+from epitempo.models.sis.master import elimination, work
 from epitempo.result import Floats
 
 

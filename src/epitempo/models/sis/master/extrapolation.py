@@ -6,7 +6,7 @@ only as far as each new rung leaves the prediction unchanged.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -28,11 +28,14 @@ def ladder(N: int, r0: float) -> list[int]:
     return [round(first * RUNG**k) for k in range(count)] if count > TERMS else []
 
 
-def predictions(N: int, sizes: Iterable[int], solve: Callable[[int], Solution]) -> Iterator[Solution]:
+def predictions(N: int, sizes: list[int], solve: Callable[[int], Solution]) -> Iterator[Solution]:
     """A prediction for N from each rung, once there are enough."""
     rungs: list[tuple[float, ...]] = []
-    for size in sizes:
-        rungs.append((size, *solve(size)[:3]))
+    for done, size in enumerate(sizes):
+        if len(rungs) + len(sizes) - done <= TERMS:
+            return
+        if (found := solve(size)).log_decay_rate < -RARE / 2:  # a season may leave C far below c
+            rungs.append((size, *found[:3]))
         if len(rungs) > TERMS:
             best, noise = _fit(N, rungs[-TERMS:])
             earlier, _ = _fit(N, rungs[-TERMS - 1 : -1])

@@ -21,7 +21,7 @@ _PROJECTION = WEIGHTS[:, None] * legendre.legvander(_nodes, 3) * np.array([1, 3,
 
 
 class Leg(NamedTuple):
-    """A stretch of time. Piece j lasts widths[j] and has R = Σₖ cubics[j, k] ξᵏ for 0 ≤ ξ ≤ 1; all run `repeats` times."""
+    """Pieces that run `repeats` times over. Piece j lasts widths[j] and has R = Σₖ cubics[j, k] ξᵏ for 0 ≤ ξ ≤ 1."""
 
     widths: Floats
     cubics: Floats

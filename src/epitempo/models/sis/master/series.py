@@ -17,11 +17,12 @@ import numpy as np
 
 from epitempo.errors import SolverError
 from epitempo.kernels import kernel
-from epitempo.models.sis.schedule import Leg
+from epitempo.models.sis.master.schedule import Leg
 from epitempo.result import Floats
 
 MAX_GROWTH = 400.0  # a step's terms reach e^this; longer steps waste fewer terms but would overflow
 SHALLOW = -250.0  # a probability above e^this cannot grow enough to overflow, however steep its neighbours
+STEEPEST = -690.0  # the least log ratio of neighbours that doubles hold; only a dry spell, with no births, goes lower
 MAX_STEP = 5.0  # at most e^−5 of the survivors remain after a step, so the floors keep their meaning
 MAX_SWING, HARMLESS_SWING = 0.15, 4.0  # terms alternate if a step's rates vary by more than this share and this sum
 TRUNCATION = 1e-15  # the last term of a series, relative to its sum
@@ -118,7 +119,7 @@ def _scale(y: Floats, work: Floats, lo: int, hi: int, last: int, low_floor: floa
     if lo > 1:
         work[DEATH, lo] = 0.0
     for n in range(lo, hi):
-        ratio = math.exp(max(work[SCALE, n + 1] - work[SCALE, n], -MAX_GROWTH))  # lower only while R = 0
+        ratio = math.exp(max(work[SCALE, n + 1] - work[SCALE, n], STEEPEST))
         work[FROM_BELOW, n + 1], work[FROM_ABOVE, n] = work[BIRTH, n] / ratio, (n + 1) * ratio
 
 

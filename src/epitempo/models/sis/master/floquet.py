@@ -5,20 +5,20 @@ over a cycle then gives λ₁, as in (9). The mean time is the integral of the c
 initial cases until their distribution is π(t), and a geometric series from there on.
 """
 
-import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from epitempo.errors import SolverError
-from epitempo.models.sis import constant, schedule, series, work
-from epitempo.models.sis.chain import EPSILON, Chain, Solution, constant_barrier
+from epitempo.models.sis.chain import EPSILON, Chain, Solution
+from epitempo.models.sis.master import constant, schedule, series, work
 from epitempo.result import Floats
 from epitempo.season import Season
 
 FLOOR = -work.DEPTH
 MAX_LEGS = 24  # checks a period, at which a run that has merged with the last one stops early
+MIN_CYCLE = 0.3  # relaxation times between two states that are compared; short periods are repeated to fill it
 PATIENCE = 200  # relaxation times after which an iteration has failed; it needs about 15
 NOISE = 64 * EPSILON  # rounding in a stored logarithm, relative to its size
 
@@ -36,9 +36,9 @@ def solve(chain: Chain, season: Season, pieces: int, distribution: bool, toleran
     """The error reported leaves out that of cutting the season into `pieces`."""
     N, period = chain.population, season.period * chain.recovery
     relaxations = work.gap(N, chain._r0()) * period
-    repeats, count = math.ceil(1 / relaxations), min(math.ceil(relaxations / 2), MAX_LEGS)
+    repeats, count = math.ceil(MIN_CYCLE / relaxations), min(math.ceil(relaxations / 2), MAX_LEGS)
     legs = schedule.cut(chain, season, count, repeats, pieces, graded=distribution)
-    cycle = _periodic_state(chain, legs, relaxations * repeats, distribution, tolerance)
+    cycle = _periodic_state(chain, season, legs, relaxations * repeats, distribution, tolerance)
     log_decay_rate = float(np.logaddexp.reduce(cycle.log_hazards)) - math.log(period * repeats)
     log_mean_time, error = _mean_time(chain, legs, cycle, tolerance)
     rounding = NOISE * (N + abs(log_decay_rate))
@@ -47,7 +47,9 @@ def solve(chain: Chain, season: Season, pieces: int, distribution: bool, toleran
     )
 
 
-def _periodic_state(chain: Chain, legs: list[schedule.Leg], relaxations: float, whole: bool, tolerance: float) -> Cycle:
+def _periodic_state(
+    chain: Chain, season: Season, legs: list[schedule.Leg], relaxations: float, whole: bool, tolerance: float
+) -> Cycle:
     """Power iteration. `whole` asks for every probability, and not only those that bear on λ₁."""
     N, r0 = chain.population, chain._r0()
     # Start above π(t). Excess probability near 0 would take a time of order N to drain; a deficit fills at once.
@@ -56,7 +58,7 @@ def _periodic_state(chain: Chain, legs: list[schedule.Leg], relaxations: float, 
     y -= np.logaddexp.reduce(y)
     best_leg = int(np.argmax([leg.cubics[:, 0].max() for leg in legs]))
     states, log_hazards, areas = [y.copy()] * len(legs), np.full(len(legs), -np.inf), np.zeros(len(legs))
-    log_loss = -N * constant_barrier(r0)  # in a cycle; at first, as with no season
+    log_loss = work.log_least_loss(chain, season)
     for turn in range(len(legs) * (8 + math.ceil(PATIENCE / relaxations))):
         i = (best_leg + turn) % len(legs)
         if turn >= len(legs):
@@ -87,7 +89,7 @@ def _mean_time(chain: Chain, legs: list[schedule.Leg], cycle: Cycle, tolerance: 
     counts = np.arange(chain.population + 2)
     y = np.where(counts == chain.initial_infected, 0.0, -np.inf)
     log_survival, elapsed = 0.0, 0.0
-    for turn in itertools.count():
+    for turn in range(len(legs) * math.ceil(PATIENCE / MIN_CYCLE)):
         i = turn % len(legs)
         log_hazard, area = series.advance(y, legs[i], FLOOR, FLOOR)
         elapsed += math.exp(log_survival) * area
@@ -101,8 +103,6 @@ def _mean_time(chain: Chain, legs: list[schedule.Leg], cycle: Cycle, tolerance: 
         error = float(difference) * math.exp(log_rest - log_time)
         if error < tolerance + 4 * cycle.error:
             return log_time, error
-        if turn > len(legs) * PATIENCE:
-            break
     raise SolverError(f"the mean time stays uncertain by {error:.1e} for N = {chain.population}")
 
 

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, NamedTuple
 
-from epitempo.errors import SolverError
-from epitempo.models.sis import extrapolation, schedule, work
+from epitempo.errors import InputError
 from epitempo.models.sis.chain import Chain, Solution
+from epitempo.models.sis.master import extrapolation, schedule, work
 from epitempo.season import Season
 
 TOLERANCE = 1e-6  # the promise, on each logarithm
@@ -15,9 +16,17 @@ RANGE = 10_000  # the population up to which it is kept under any season
 ITERATION_TOLERANCE = 5e-8  # the iterations' share of it
 RUNG_TOLERANCE = 1e-12  # extrapolation multiplies a rung's error by thousands
 MAX_SECONDS, MAX_SECONDS_BEYOND = 1800.0, 30.0  # the longest direct solve within the range and beyond it
-LADDER_SHARE = 0.25  # of a direct solve's time, what extrapolation may spend trying to spare it
+LADDER_SHARE = 0.4  # of a direct solve's time, what extrapolation may spend trying to spare it
 LADDER_SECONDS_BEYOND = 3.0  # and what it may spend when it is the only way
-USELESS = 0.1  # an asymptotic answer with a greater error is withheld
+USELESS = 1.0  # an asymptotic answer with a greater error is withheld
+
+
+class Choice(NamedTuple):
+    """The quicker direct method for one population."""
+
+    chain: Chain
+    method: Literal["banded monodromy", "power iteration"]
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -34,8 +43,12 @@ class Plan:
         return pieces * (2 if self.distribution else 1), error
 
     @cached_property
+    def _full_size(self) -> Choice:
+        return self._choose(self.chain)
+
+    @property
     def direct_seconds(self) -> float:
-        return min(self._seconds(self.chain))
+        return self._full_size.seconds
 
     def is_direct(self) -> bool:
         """Whether solving at the full population takes an acceptable time."""
@@ -48,7 +61,7 @@ class Plan:
         budget = LADDER_SHARE * self.direct_seconds if self.is_direct() else LADDER_SECONDS_BEYOND
         sizes = []
         for size in extrapolation.ladder(self.chain.population, self.chain._r0()):
-            budget -= min(self._seconds(self._resized(size)))
+            budget -= self._choose(self.chain._resized(size)).seconds
             if budget < 0:
                 break
             sizes.append(size)
@@ -62,36 +75,32 @@ class Plan:
                 return "extrapolation in 1/N", found
             best = found  # the highest rung, since a lower one may look better by luck
         if self.is_direct():
-            method, found = self._direct(self.chain, ITERATION_TOLERANCE)
-            return method, found._replace(error=found.error + self._cut[1])
+            found = self._direct(self._full_size, ITERATION_TOLERANCE)
+            return self._full_size.method, found._replace(error=found.error + self._cut[1])
         if best.error < USELESS:
             return "asymptotic", best
-        raise SolverError(
-            f"a population of {self.chain.population:,} is too large to solve under this season, and extrapolation "
-            f"from smaller ones is uncertain by {best.error:.1g}; use {RANGE:,} or fewer, or ask `barrier`"
+        raise InputError(
+            f"{self.chain.population:,} is too many to solve for under this season, and extrapolation from fewer is "
+            f"uncertain by {best.error:.1g} in the logarithm; use fewer, or ask `barrier`",
+            "population",
         )
 
     def _extrapolations(self) -> Iterator[Solution]:
         # Every rung uses the same cubics, so their error is smooth in N and extrapolation does not amplify it.
         def solve(size: int) -> Solution:
-            return self._direct(self._resized(size), RUNG_TOLERANCE)[1]
+            return self._direct(self._choose(self.chain._resized(size)), RUNG_TOLERANCE)
 
         for found in extrapolation.predictions(self.chain.population, self.rungs(), solve):
             yield found._replace(error=found.error + self._cut[1])
 
-    def _resized(self, size: int) -> Chain:
-        infected = min(self.chain.initial_infected, size)
-        return self.chain.model_copy(update={"population": size, "initial_infected": infected})
+    def _choose(self, chain: Chain) -> Choice:
+        banded = math.inf if self.distribution else work.banded_seconds(chain, self.season, self._cut[0])
+        power = work.floquet_seconds(chain, self.season, self._cut[0], self.distribution)
+        return Choice(chain, "banded monodromy", banded) if banded < power else Choice(chain, "power iteration", power)
 
-    def _seconds(self, chain: Chain) -> tuple[float, float]:
-        pieces = self._cut[0]
-        banded = math.inf if self.distribution else work.banded_seconds(chain, self.season, pieces)
-        return banded, work.floquet_seconds(chain, self.season, pieces, self.distribution)
+    def _direct(self, choice: Choice, tolerance: float) -> Solution:
+        from epitempo.models.sis.master import banded, floquet
 
-    def _direct(self, chain: Chain, tolerance: float) -> tuple[str, Solution]:
-        from epitempo.models.sis import banded, floquet
-
-        banded_seconds, floquet_seconds = self._seconds(chain)
-        if banded_seconds < floquet_seconds:
-            return "banded monodromy", banded.solve(chain, self.season, self._cut[0])
-        return "power iteration", floquet.solve(chain, self.season, self._cut[0], self.distribution, tolerance)
+        if choice.method == "banded monodromy":
+            return banded.solve(choice.chain, self.season, self._cut[0])
+        return floquet.solve(choice.chain, self.season, self._cut[0], self.distribution, tolerance)

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from epitempo.models.sis import elimination, schedule, series, work
 from epitempo.models.sis.chain import EPSILON, Chain, Solution
+from epitempo.models.sis.master import elimination, schedule, series, work
 from epitempo.season import Season
 
 ROW_ERROR = 64 * EPSILON  # of a row's probabilities; a path to extinction adds up about one for each state

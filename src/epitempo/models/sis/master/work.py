@@ -12,6 +12,7 @@ MAX_DEPTH = 240.0  # how far below a single state's probability `series` can fol
 MAX_BANDED_PERIOD = 2.0  # in relaxation times; beyond it inverse iteration slows, and power iteration is quick anyway
 TERM, STEP, CALL = 7e-10, 5e-8, 4e-5  # seconds for one state in a term and in a step of `series`, and for one call
 PHASES = (np.arange(12) + 0.5) / 12
+TWO_PERIODS = np.linspace(0, 2, 49)
 
 
 def gap(N: int, r0: float) -> float:
@@ -28,7 +29,7 @@ def highest_state(N: int, r0: float, infected: int = 1) -> int:
 
 
 def swing(chain: Chain, season: Season) -> float:
-    """An upper bound on the range of ∫(R − R0) dt, the log of the factor by which the season moves the number infected."""
+    """A bound on the range of ∫(R − R0) dt, the log of the factor by which the season moves the number infected."""
     low, high = chain._r0_range()
     r0, period = chain._r0(), season.period * chain.recovery
     return period * (high - r0) * (r0 - low) / (high - low) if high > low else 0.0
@@ -58,23 +59,36 @@ def banded_seconds(chain: Chain, season: Season, pieces: int) -> float:
     return top * (CALL + 3e-9 * N + width * _seconds_a_state(jumps, pieces + len(season._breaks())) + TERM * width**2)
 
 
+def log_least_loss(chain: Chain, season: Season) -> float:
+    """A lower estimate of the log of the chance of extinction in a period, once the epidemic has settled.
+
+    A season only lowers the barrier. And over a spell with ∫(1 − R) dt = D, each case's line of descent ends with
+    chance 1 − e^−D or more.
+    """
+    N, r0, times = chain.population, chain._r0(), season.period * TWO_PERIODS
+    log_loss = -N * constant_barrier(r0)
+    if r0 > 1 > chain._r0_range()[0]:
+        growth = chain.transmission * season._integral(times) - chain.recovery * times
+        if (fall := float((np.maximum.accumulate(growth) - growth).max())) > 0:
+            log_loss = max(log_loss, N * math.log(-math.expm1(-fall)))
+    return log_loss
+
+
 def floquet_seconds(chain: Chain, season: Season, pieces: int, distribution: bool) -> float:
     N, r0, period = chain.population, chain._r0(), season.period * chain.recovery
-    low, high = chain._r0_range()
     pieces += len(season._breaks())
     ceiling = highest_state(N, r0) * math.exp(min(swing(chain, season), DEPTH))
-    slow = min(1.0, (high + 1) * period / 40)  # how closely the epidemic tracks the season
-    depth = DEPTH + N * constant_barrier(r0 + slow * (low - r0))
+    slow = min(1.0, (chain._r0_range()[1] + 1) * period / 20)  # how closely the epidemic tracks the season
+    reach = math.sqrt(DEPTH - log_least_loss(chain, season)) + math.sqrt(DEPTH)
     seconds = 0.0
     for R in (r0 + slow * r0 * (season(season.period * PHASES) - 1)).tolist():
-        top = N if distribution else min(highest_state(N, R), ceiling)
-        spread = math.sqrt(2 * N / max(R, 1))
-        width = top if distribution else min(top, spread * (math.sqrt(depth) + math.sqrt(DEPTH))) + 30
+        width = top = N if distribution else min(highest_state(N, R), ceiling)
+        if not distribution and R > 1:  # the states near 0 drop out, once they have had time to drain
+            width = min(top, reach * math.sqrt(2 * N / R) + top * 2 * DEPTH / ((R - 1) * period))
         busiest = min(top, N * (1 + 1 / R) / 2) if R > 0 else top
-        seconds += width * _seconds_a_state(period * busiest * (1 + R * (1 - busiest / N)), pieces) / len(PHASES)
-    descent = max(1.0, (chain.initial_infected / highest_state(N, r0)) ** 2 / 60)
-    settling = (20 + math.log(N)) / gap(N, r0) / period
-    return 20 * CALL + seconds * (1 + max(settling, 0.3) * descent)
+        seconds += (width + 30) * _seconds_a_state(period * busiest * (1 + R * (1 - busiest / N)), pieces) / len(PHASES)
+    settling = (20 + math.log(N)) / (gap(N, r0) + 1.5 / math.sqrt(N)) / period
+    return 20 * CALL + seconds * (1 + settling * (2 if r0 > 1 and slow == 1 else 1))
 
 
 def _seconds_a_state(jumps: float, pieces: int) -> float:

@@ -1,0 +1,1 @@
+"""The master equation: exact decay rates and mean times, for `extinction`."""

@@ -1,0 +1,1 @@
+"""Simulation event by event, for `extinction_times`."""
