@@ -11,7 +11,7 @@ import numba
 import numpy as np
 
 DEPTH = 20.0  # e-folds below the action at which rays start
-STEP = 0.025  # of the fastest rate; the error is then below 1e-7
+STEP, ERROR = 0.025, 2e-8  # the step, over the fastest rate, and the relative error that it leaves
 GOLDEN = (math.sqrt(5) - 1) / 2
 
 

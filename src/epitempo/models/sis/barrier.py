@@ -19,7 +19,7 @@ MAX_EVENTS = 1e5  # (transmission + recovery) · period; the mesh and the scan b
 MIN_GROWTH = 1e-100  # (transmission − recovery) · period; its square must be a double
 PAPERS_SPACE_STEP = 0.002
 MAX_UPDATES = 5e9  # of Godunov's scheme: about a minute
-GODUNOV_TOLERANCE = 0.1  # relative; the scheme is of first order, and blind to a trough that takes x* below Δx
+GODUNOV_TOLERANCE = 0.1  # relative; the scheme errs by about Δx log Δx, and is blind to a trough that takes x* below Δx
 ROUNDING = 1e-14  # of the closed form
 
 
@@ -76,8 +76,9 @@ class BarrierInputs(QuestionInputs):
         if season is None or a <= b:
             return 1e-4 + 1e-8 * self._updates()
         growth, packed = (a - b) * season.period, season._packed()
-        panels = len(packed.cubics) + 3 * len(packed.cos) + min(b * season.period, 300) / 3
-        return 5e-3 + 1e-4 * growth + panels * (2e-5 + 1e-3 / max(growth, 0.6)) + 1e-8 * self._updates()
+        panels = len(packed.cubics) + 3 * len(packed.cos) + min(b * season.period, 300) / 6
+        scan = growth * (1e-4 + 5e-7 * (len(packed.cubics) + 100 * len(packed.cos)))
+        return 5e-3 + scan + panels * (2e-4 + 1e-3 / max(growth, 0.6)) + 1e-8 * self._updates()
 
     def _varying(self) -> Season | None:
         return None if self.season is None or self.season._is_constant() else self.season

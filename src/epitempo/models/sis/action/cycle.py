@@ -16,6 +16,7 @@ from epitempo.season import Season
 
 ORDER = 8  # nodes a panel
 REACH = 2.0  # e-folds, or radians of the fastest harmonic, that one panel spans at most
+SHORT = 0.05  # e-folds; within one cubic piece of a season, so short a panel is exact to rounding
 IDLE = 1e-17  # a panel with a smaller share of the activity changes no path
 BATCH = 1024  # panels evaluated at once, which bounds the memory that a long Fourier series takes
 
@@ -72,7 +73,7 @@ def season_edges(season: Season) -> Floats:
 
 
 def resolve(transmission: float, recovery: float, season: Season, halvings: int = 0) -> Cycle:
-    """The cycle on a mesh that follows every rate a path can have, with each panel then halved `halvings` times."""
+    """The cycle on a mesh that follows every rate a path can have, with its panels then halved `halvings` times."""
     growth = (transmission - recovery) * season.period
     edges = season_edges(season)
     while True:
@@ -86,7 +87,7 @@ def resolve(transmission: float, recovery: float, season: Season, halvings: int 
         edges = _split(edges, np.maximum(np.ceil(spans / REACH), 1).astype(int))
     if not halvings:
         return cycle
-    edges = _split(edges, np.full(len(a), 2**halvings))
+    edges = _split(edges, np.where((spans > SHORT) | bool(len(season._packed().cos)), 2**halvings, 1))
     return _solve(edges, *_rates(transmission, recovery, season, edges), growth)
 
 

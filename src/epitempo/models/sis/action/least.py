@@ -44,7 +44,8 @@ def _by_orbit(coarse: Cycle, fine: Cycle, diffusive: bool, halvings: int) -> Act
     from epitempo.models.sis.action.orbit import TAIL, Paths
 
     paths = Paths(coarse, diffusive, TAIL + 4 * (halvings - 1))
-    phase = paths.best_phase()
+    phase, bound = paths.best_phase(), paths.log_bound
+    del paths  # near the threshold, a long table of steps fills hundreds of megabytes
     found = Paths(fine, diffusive, TAIL + 4 * halvings).at(phase).log_action
     # The bound is the coarse mesh's action at that phase, unless the search passed over a cheaper path.
-    return Action(found, abs(found - paths.log_bound) + FLOOR, "heteroclinic orbit")
+    return Action(found, abs(found - bound) + FLOOR, "heteroclinic orbit")
