@@ -20,7 +20,7 @@ TIMES = np.linspace(0, 20_000, 501)
 
 
 def rows() -> list[Row]:
-    return [root_row(), *trajectory_rows()]
+    return [root_row(reduced=False), root_row(reduced=True), *trajectory_rows()]
 
 
 def jacobians() -> tuple[np.ndarray, np.ndarray]:
@@ -31,26 +31,32 @@ def jacobians() -> tuple[np.ndarray, np.ndarray]:
     return np.array([[-DEATH - force, -EXIT], [force, 0]]), np.array([[0, cut], [0, -cut]])
 
 
-def collocation(size: int) -> tuple[complex, int]:
+def collocation(size: int, reduced: bool) -> tuple[complex, int]:
     """The rightmost root and the count, from the generator of the linear delay equation on size + 1 nodes."""
     now, past = jacobians()
     x = np.cos(np.pi * np.arange(size + 1) / size)
     c = np.r_[2, np.ones(size - 1), 2] * (-1) ** np.arange(size + 1)
     derivative = np.outer(c, 1 / c) / (x[:, None] - x + np.eye(size + 1))
     derivative -= np.diag(derivative.sum(axis=1))
-    matrix = np.zeros((size + 2, size + 2))  # only I is delayed, so S needs no history: this halves the matrix
-    matrix[2:, 1:] = derivative[1:] * 2 / ROOT_DELAY
+    derivative *= 2 / ROOT_DELAY
+    matrix = np.zeros((size + 2 if reduced else 2 * size + 2,) * 2)
+    if reduced:  # only I is delayed, so S needs no history
+        matrix[2:, 1:] = derivative[1:]
+    else:
+        matrix[2::2, ::2] = matrix[3::2, 1::2] = derivative[1:]
     matrix[:2, :2], matrix[:2, -1] = now, past[:, 1]
     roots = np.linalg.eigvals(matrix)
     root = roots[np.argmax(roots.real)]
     return complex(root.real, abs(root.imag)), int(np.sum(roots.real > 0))
 
 
-def root_row() -> Row:
+def root_row(reduced: bool) -> Row:
     now, past = map(mp.matrix, jacobians())
     with mp.workdps(30):
         exact = complex(
-            mp.findroot(lambda s: mp.det(s * mp.eye(2) - now - past * mp.exp(-s * ROOT_DELAY)), collocation(60)[0])
+            mp.findroot(
+                lambda s: mp.det(s * mp.eye(2) - now - past * mp.exp(-s * ROOT_DELAY)), collocation(60, True)[0]
+            )
         )
 
     def error(root: complex) -> float:
@@ -59,13 +65,13 @@ def root_row() -> Row:
     def ours() -> epitempo.Stability:
         return epitempo.stability(**MODEL, delay=ROOT_DELAY)
 
-    size = next(size for size in count(4) if error(collocation(size)[0]) < 1e-8)
-    assert collocation(size)[1] == ours().unstable_roots
+    size = next(size for size in count(4) if error(collocation(size, reduced)[0]) < 1e-8)
+    assert collocation(size, reduced)[1] == ours().unstable_roots
     return faster(
         "Rightmost root and count, τ = 105",
         (best_time(ours), error(complex(ours().root_real, ours().root_imag))),
-        f"Chebyshev collocation of I alone, on {size + 1} nodes",
-        (best_time(lambda: collocation(size)), error(collocation(size)[0])),
+        f"Chebyshev collocation on {size + 1} nodes" + (", halved by keeping no history of S" if reduced else ""),
+        (best_time(lambda: collocation(size, reduced)), error(collocation(size, reduced)[0])),
         10,
     )
 

@@ -18,6 +18,7 @@ from epitempo.inputs import NonNegative, Positive
 from epitempo.question import QuestionInputs
 
 EPSILON = sys.float_info.epsilon
+AT_THRESHOLD = 4 * EPSILON  # an R0 this near 1 is 1, to within the rounding of the inputs
 SMALLEST, LARGEST = 1e-20, 1e20  # products of several rates must stay within floating point
 OUT_OF_RANGE = f"is out of range; choose units that put it within {SMALLEST:g} to {LARGEST:g}"
 MAX_RADIANS = 3e5  # work and memory grow with the phase through which the delay turns the fastest wave
@@ -88,38 +89,32 @@ class ResponseInputs(QuestionInputs):
     def _exit_rate(self) -> float:
         return self.death + self.recovery
 
-    def _r0(self) -> float:
-        return self.transmission * self.birth / (self.death * (self.death + self.recovery))
-
-    def _excess(self) -> float:
-        """R0 − 1, without cancellation; 0 if R0 is 1 to within the rounding of the inputs."""
-        excess = self._r0() - 1
-        if abs(excess) < 0.1:
-            b, mu, gamma, beta = map(Fraction, (self.birth, self.death, self.recovery, self.transmission))
-            excess = float(beta * b / (mu * (mu + gamma)) - 1)
-        return excess if abs(excess) > 4 * EPSILON else 0.0
-
-    def _steady_state(self) -> tuple[float, float]:
-        """S and I: the endemic state (2.3) if R0 > 1, and else the disease-free one."""
-        alpha, beta, mu, excess = self.sensitivity, self.transmission, self.death, self._excess()
-        if excess <= 0:
-            return self.birth / mu, 0.0
-        return (mu + self.recovery + alpha * self.birth) / (alpha * mu + beta), excess * mu / (alpha * mu + beta)
+    def _steady_state(self) -> tuple[float, float, float, Linearisation]:
+        """R0 − 1, S, I and the waves about them: the endemic state (2.3) if R0 > 1, and else the disease-free one."""
+        b, mu, gamma, beta, alpha = self.birth, self.death, self.recovery, self.transmission, self.sensitivity
+        k = mu + gamma
+        excess = beta * b / (mu * k) - 1
+        if -0.1 < excess < 0.1:  # the subtraction has cancelled digits
+            excess = float(Fraction(beta) * Fraction(b) / (Fraction(mu) * (Fraction(mu) + Fraction(gamma))) - 1)
+        if excess <= AT_THRESHOLD:
+            return excess if excess < -AT_THRESHOLD else 0.0, b / mu, 0.0, Linearisation(0.0, mu, 0.0, mu)
+        S, I = (k + alpha * b) / (alpha * mu + beta), excess * mu / (alpha * mu + beta)
+        felt = I / (1 + alpha * I)
+        return excess, S, I, Linearisation(k * alpha * felt, mu + beta * felt, k * beta * felt, mu)
 
     def _linearisation(self) -> Linearisation:
-        infected, k = self._steady_state()[1], self._exit_rate()
-        cut = self.sensitivity * infected
-        force = self.transmission * infected / (1 + cut)
-        return Linearisation(k * cut / (1 + cut), self.death + force, k * force, self.death)
+        return self._steady_state()[3]
 
     def _longest_wait(self) -> float:
         """The time scale of the spread."""
-        mean, variance = self.spread._moments() if self.spread else (0.0, 0.0)
+        if self.spread is None:
+            return 0.0
+        mean, variance = self.spread._moments()
         return mean + math.sqrt(variance)
 
     def _radians(self, delay: float) -> float:
         """The phase through which the delay and the spread turn the fastest wave that could be unstable."""
-        linear = self._linearisation()
+        linear = self._steady_state()[3]
         return (delay + self._longest_wait()) * linear.top_frequency() if linear.A else 0.0
 
     def _refuse_long(self, delay: float, name: str) -> None:

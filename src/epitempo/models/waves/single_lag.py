@@ -40,17 +40,20 @@ def _nyquist(A: float, B: float, C: float, mu: float, tau: float, sigma: float) 
 @kernel
 def _winding(A: float, B: float, C: float, mu: float, tau: float, sigma: float, top: float) -> int:
     """The argument principle, in steps so short that D cannot reach 0 within one."""
-    omega, turned, before = 0.0, 0.0, 1 + 0j
+    omega, laps, before, g = 0.0, 0, 1 + 0j, A * math.exp(-sigma * tau)
     while True:
         s = complex(sigma, omega)
         polynomial, delayed = s * (s + B) + C, A * (omega + sigma + mu)
-        D = polynomial + A * (s + mu) * cmath.exp(-s * tau)
+        D = polynomial + (s + mu) * complex(g * math.cos(omega * tau), -g * math.sin(omega * tau))
         size = math.sqrt(D.real**2 + D.imag**2)
         if not size > 50 * EPSILON * (omega * (omega + B) + C + delayed * (1 + omega * tau)):
             return UNDECIDED
-        turned, before = turned + cmath.phase(D * before.conjugate()), D
+        if D.real < 0:  # a step turns less than a right angle, so this catches each pass of the negative axis
+            laps += (D.imag < 0) - (before.imag < 0)
+        before = D
         if omega > top:
             beyond = math.pi - cmath.phase(polynomial) - cmath.phase(D * polynomial.conjugate())
+            turned = 2 * math.pi * laps + math.atan2(D.imag + 0.0, D.real)
             return round(1 - (turned + beyond) / math.pi)
         speed, acceleration = 2 * (omega + sigma) + B + A + delayed * tau, 2 + A * tau  # bound |D′| ahead
         omega += 1.8 * size / (speed + math.sqrt(speed * speed + 2 * acceleration * size))

@@ -1,7 +1,9 @@
 """Whether a delayed response leaves the steady state stable."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -66,11 +68,11 @@ class _Spectrum(NamedTuple):
 @question(StabilityInputs)
 def stability(inputs: StabilityInputs) -> Stability:
     """The steady state of an SIR epidemic with a delayed response, its unstable roots and its rightmost root."""
-    (susceptible, infected), notes = inputs._steady_state(), inputs._notes()
+    (excess, susceptible, infected, linear), notes = inputs._steady_state(), inputs._notes()
     if infected:
-        spectrum = _endemic(inputs._linearisation(), inputs.delay, inputs.spread)
+        spectrum = _endemic(linear, inputs.delay, inputs.spread)
     else:  # the response is of second order in I, so the delay plays no part
-        rate = max(inputs._exit_rate() * inputs._excess(), -inputs.death)
+        rate = max(inputs._exit_rate() * excess, -inputs.death)
         spectrum = _Spectrum(0, complex(rate), 50 * EPSILON * abs(rate))
         if not rate:
             notes += ("R0 is 1: one root is 0, and the infection dies out more slowly than any exponential.",)
@@ -81,7 +83,7 @@ def stability(inputs: StabilityInputs) -> Stability:
     elif not spectrum.error <= TOLERANCE * abs(root):
         raise SolverError(f"the rightmost root could not be found to within {TOLERANCE:g} of its size")
     return Stability(
-        r0=inputs._r0(),
+        r0=inputs.transmission * inputs.birth / (inputs.death * inputs._exit_rate()),
         susceptible=susceptible,
         infected=infected,
         stable=not (spectrum.unstable or spectrum.on_axis),
@@ -92,6 +94,14 @@ def stability(inputs: StabilityInputs) -> Stability:
         error_estimate=spectrum.error,
         notes=notes,
     )
+
+
+@cache
+def _compiled() -> Callable[..., tuple[int, int, complex, float]]:
+    """Loaded on first use and then kept, since an import statement costs a tenth of a whole answer."""
+    from epitempo.models.waves.single_lag import analyse
+
+    return analyse
 
 
 def _endemic(linear: Linearisation, delay: float, spread: Distribution | None) -> _Spectrum:
@@ -105,9 +115,7 @@ def _endemic(linear: Linearisation, delay: float, spread: Distribution | None) -
     top, method = linear.top_frequency(), "Nyquist count and argument principle"
     for sigma in (0.0, OFF_AXIS * top):
         if not stages:
-            from epitempo.models.waves.single_lag import analyse
-
-            count, check, root, error = analyse(*linear, delay + shift, sigma, top)
+            count, check, root, error = _compiled()(*linear, delay + shift, sigma, top)
             if count == check:
                 return _Spectrum(count, root, error, method, sigma > 0)
         else:
