@@ -22,6 +22,7 @@ def by_day(table):
 
 WITH_DAYS = {
     "clean": TEXT,
+    "other delimiters in a title": "Households; spring | 2020\nday,cases\n1,20\n2,45\n3,30\n4,5\n",
     "byte-order mark": TEXT.encode("utf-8-sig"),
     "UTF-16": TEXT.replace(",", "\t").encode("utf-16"),
     "UTF-16 with no mark": TEXT.encode("utf-16-be"),

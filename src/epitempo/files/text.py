@@ -70,8 +70,10 @@ def delimiter_of(lines: Iterable[str], decimal: str | None, has_header: bool) ->
     figures = [line for line in sample if re.search(r"\d", line)]
     if " " in present and 2 * sum(" " in line for line in figures) <= len(figures):
         present.remove(" ")  # only titles and names have them
-    best = max([*present, ONE_COLUMN], key=lambda delimiter: _merit(sample, delimiter))
     whole = [line for line in sample if is_number(line)]
+    # Lines such as 1,25 read as well under any other delimiter, so one in a title must not decide it.
+    present = [mark for mark in present if mark in ", " or sum(mark in line for line in figures) >= len(whole)]
+    best = max([*present, ONE_COLUMN], key=lambda delimiter: _merit(sample, delimiter))
     if best not in (",", " ", ONE_COLUMN) or not whole or _has_lists(sample):
         return best
     # Every line of numbers could be one number, or two: 1,5 or 1 500.
