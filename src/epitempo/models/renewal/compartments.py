@@ -124,7 +124,7 @@ def _cycles(moves: Floats) -> bool:
     return bool(np.linalg.matrix_power(moves > 0, len(moves)).any())
 
 
-def _rightmost(matrix: Floats) -> float:
+def _rightmost(matrix: np.ndarray) -> float:
     return float(np.linalg.eigvals(matrix).real.max())
 
 

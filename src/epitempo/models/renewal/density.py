@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -37,6 +37,10 @@ class Density:
         if self.bounded:
             return float(self.cells[-1])
         return period if period < self.sd / 2 else period + self.mean + 3 * self.sd
+
+    def within_horizon(self, period: float) -> "Density":
+        end = self.horizon(period)
+        return replace(self, cells=np.append(self.cells[self.cells < end], end))
 
     def folded_tail(self, period: float, rate: float) -> tuple["Density", float] | None:
         """Σ φ(x + mT) e^(−rate·mT) over m ≥ 1, for x in the period before the horizon, and the mean of m.

@@ -1,5 +1,6 @@
 """How a panel of the period draws on earlier panels: the Galerkin blocks of a delay or a random wait."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from epitempo.errors import SolverError
 from epitempo.models.renewal import loops
 from epitempo.models.renewal.density import NODES, WEIGHTS, Density
 from epitempo.models.renewal.loops import ORDER
-from epitempo.result import Floats, Integers
+from epitempo.result import Booleans, Floats, Integers
 
 MAX_EDGES = 3_000_000  # with the next, keeps a solve within about 700 MB
 MAX_BLOCKS = 200_000
@@ -31,10 +32,16 @@ class Edges(NamedTuple):
     kinds: Integers
     blocks: Floats
 
+    def only(self, kept: Booleans) -> "Edges":
+        return Edges(
+            self.targets[kept], self.sources[kept], self.turns[kept], self.logs[kept], self.kinds[kept], self.blocks
+        )
+
 
 def legendre(places: Floats, count: int = ORDER) -> Floats:
     """The polynomials that are orthonormal on [0, 1], along a new last axis."""
-    return np.polynomial.legendre.legvander(2 * places - 1, count - 1) * np.sqrt(2 * np.arange(count) + 1)
+    values = np.polynomial.legendre.legvander(2 * places - 1, count - 1)
+    return np.asarray(values * np.sqrt(2 * np.arange(count) + 1))
 
 
 AT_START, AT_END = legendre(np.array([0.0, 1.0]))
@@ -108,8 +115,7 @@ def _edges(targets: Integers, sources: Integers, turns: Floats, kinds: Integers,
     empty = sizes == 0
     sizes[empty] = 1
     blocks /= sizes[:, None, None]
-    kept = ~empty[kinds]
-    return Edges(targets[kept], sources[kept], turns[kept], (logs + np.log(sizes))[kinds[kept]], kinds[kept], blocks)
+    return Edges(targets, sources, turns, (logs + np.log(sizes))[kinds], kinds, blocks).only(~empty[kinds])
 
 
 def _blocks(wait: Density, gaps: Floats, target_widths: Floats, source_widths: Floats) -> tuple[Floats, Floats]:
@@ -139,7 +145,7 @@ def _moments(wait: Density, corners: Floats) -> tuple[Floats, Floats]:
     moments, tops = np.zeros((len(starts), 2 * ORDER)), np.full(len(corners), LOWEST)
     totals = np.cumsum(counts)[2::3]
     cuts = 3 * np.unique([0, *np.searchsorted(totals, np.arange(BATCH, counts.sum(), BATCH)), len(corners)])
-    for first, last in zip(cuts, cuts[1:], strict=False):
+    for first, last in pairwise(cuts):
         pieces, cell = _ranges(firsts[first:last], counts[first:last])
         pieces += first
         low = np.maximum(lows[pieces], cells[cell])[:, None]

@@ -11,7 +11,7 @@ import numpy as np
 from epitempo.distribution import Distribution
 from epitempo.errors import SolverError
 from epitempo.models.renewal.estimate import Estimate
-from epitempo.season import Season
+from epitempo.season import Cosine, Season
 
 ROUNDING = 1e-13  # of the log of a Laplace transform
 MAX_STEPS = 300
@@ -31,7 +31,7 @@ def log_laplace(interval: Distribution, rate: float) -> tuple[float, float]:
 
 
 def growth_rate(interval: Distribution, r0: float) -> Estimate:
-    """The root of r0 · E[e^(−rX)] = 1 (2), which must exist. In logs the equation is convex, so Newton's method is safe."""
+    """The root of r0 · E[e^(−rX)] = 1 (2), which must exist, by Newton's method on its convex logarithm."""
     mean = interval._moments()[0]
     low, high = interval._abscissa(), math.inf
     rate, misfit, slope = 0.0, math.log(r0), mean
@@ -55,13 +55,15 @@ def second_order(
     interval: Distribution, season: Season, mean_r0: float, mean_rate: float | None
 ) -> tuple[float, float | None]:
     """R0 by (9) and r by (8), summed over the season's harmonics. `mean_rate` is the growth rate without the season."""
-    count = len(season._packed().cos) or HARMONICS
-    powers = 2 * np.abs(season._harmonics(count)[1:]) ** 2
-    frequencies = np.arange(1, count + 1) * (2j * math.pi / season.period)
+    if isinstance(season, Cosine):
+        powers = [season.amplitude**2 / 2]
+    else:
+        powers = (2 * np.abs(season._harmonics(len(season._packed().cos) or HARMONICS)[1:]) ** 2).tolist()
+    frequencies = np.arange(1, len(powers) + 1) * (2j * math.pi / season.period)
 
     def effect(factor: float, rate: float) -> float:
-        phi = factor * interval._laplace(rate + frequencies)
-        return float(powers @ (phi / (1 - phi)).real)
+        phis = interval._laplace(rate + frequencies).tolist()
+        return sum(power * (phi / (1 / factor - phi or 1e-300)).real for power, phi in zip(powers, phis, strict=True))
 
     r0 = mean_r0 * (1 + effect(1, 0))
     if mean_rate is None:

@@ -14,14 +14,16 @@ from epitempo.models.renewal import mesh as meshes
 from epitempo.models.renewal.edges import TooLarge
 from epitempo.models.renewal.estimate import Estimate, tolerance
 from epitempo.models.renewal.network import Network
+from epitempo.models.renewal.perron import RESIDUAL
 from epitempo.models.renewal.reach import Profile, reaches
-from epitempo.models.renewal.system import RESIDUAL, State, System
-from epitempo.result import Floats
+from epitempo.models.renewal.system import State, System
+from epitempo.result import Booleans
 
 AIM = 0.1  # of the tolerance
 MAX_STEPS = 200
 MARGINS = (50.0, 35.0)  # e-folds of a wait's tail that are followed, and that must turn out to have been
 NARROWEST = 1e-10  # of the period
+DEEPEST = -50_000  # a log μ that would take more panels to undo than fit in memory
 LOG_RANGE = 600.0  # |log R0| beyond which doubles overflow
 
 
@@ -82,7 +84,6 @@ class _Search:
         state = system.state(rate)
         slope = state.by_rate if self.rate is None else state.by_log_r0
         if not (state.positive and slope > 0 and state.errors.sum() < 0.1 * system.panels):
-            self.profile = None
             self._split(state.errors >= min(0.01, state.errors.max() / 100))
             return None
 
@@ -91,27 +92,27 @@ class _Search:
         needed = reaches(network, self.mesh, self.profile, MARGINS[1])
         if not (followed := all((needed[lag] <= reach).all() for lag, reach in system.reaches.items())):
             self.system = None
+        elif self.rate is not None and state.mode.log_multiplier < DEEPEST:
+            raise SolverError(
+                f"R0 is all but 0: over a period infections fall by e^{state.mode.log_multiplier:.0f}, too far to "
+                "follow. Give the season some transmission in its dry spell, or the interval a longer tail"
+            )
 
         unit = 1.0 if self.rate is not None else max(abs(rate), 1 / network.generation)
         # A small growth rate is still wanted to its own first digits.
         goal = aim * (1.0 if self.rate is not None else max(abs(rate), 0.1 / network.generation))
         change, error = state.mode.log_multiplier / slope, state.errors.sum() / slope
-        remaining = min(abs(change), self.unknown - self.floor) if change < 0 else change
-        if self.unknown + change <= self.floor:
-            remaining = self.unknown - self.floor
+        remaining = abs(max(change, self.floor - self.unknown))
         if error > max(goal, 0.01 * remaining if remaining > 1e-3 * unit else 0):
-            self._refine(state, slope * goal, slope * remaining)
+            self._refine(state, slope * max(goal, min(1e-6 * remaining, error)))
         self._move(change)
         self.done = followed and error <= goal and remaining <= goal / 10
-        rounding = (max(state.mode.residual, RESIDUAL) * 4 + 1e-14 * system.panels) / slope + 1e-13 * unit
+        rounding = (max(state.mode.residual, RESIDUAL) * 4 + 1e-14 * system.panels) / slope + 1e-12 * unit
         return Estimate(self.unknown, (error + 2 * remaining + rounding) / unit) if followed else None
 
     def _move(self, change: float) -> None:
         if self.rate is None:
-            self.unknown = max(
-                self.unknown + change,
-                self.floor + (self.unknown - self.floor) / 20 if self.floor > -np.inf else -np.inf,
-            )
+            self.unknown += max(change, 0.95 * (self.floor - self.unknown))
             return
         # Newton's method overshoots downwards, to an R so small that the mesh would be refined for nothing.
         if change < -self.stride:
@@ -120,12 +121,12 @@ class _Search:
         if abs(self.unknown) > LOG_RANGE:
             raise SolverError(f"R0 is {'below' if self.unknown < 0 else 'above'} e^{self.unknown:.0f}, out of range")
 
-    def _refine(self, state: State, goal: float, misfit: float) -> None:
+    def _refine(self, state: State, goal: float) -> None:
         """Leave whole the best panels, as many as fit in half the error allowed."""
         ranked = np.sort(state.errors)
-        self._split(state.errors >= ranked[np.searchsorted(np.cumsum(ranked), max(goal, 1e-6 * misfit) / 2)])
+        self._split(state.errors >= ranked[np.searchsorted(np.cumsum(ranked), goal / 2)])
 
-    def _split(self, chosen: Floats) -> None:
+    def _split(self, chosen: Booleans) -> None:
         chosen = chosen & (np.diff(self.mesh) > NARROWEST * self.network.period)
         if not chosen.any():
             raise TooLarge(f"it needs panels narrower than {NARROWEST:g} of the period")

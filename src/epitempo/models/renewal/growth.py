@@ -1,7 +1,6 @@
 """R0 and the growth rate of i(t) = mean_r0 · season(t) · ∫ interval(x) i(t − x) dx."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -10,13 +9,16 @@ from pydantic import model_validator
 from epitempo.distribution import AnyDistribution, Distribution
 from epitempo.errors import InputError, SolverError
 from epitempo.inputs import Finite, NonNegative
-from epitempo.models.renewal import euler_lotka, fraction
+from epitempo.models.renewal import euler_lotka
 from epitempo.models.renewal.estimate import Estimate
-from epitempo.models.renewal.interval import centred, chance_of_zero, dies_out, network
+from epitempo.models.renewal.interval import centred, chance_of_zero, dies_out
+from epitempo.models.renewal.methods import Solver
 from epitempo.question import QuestionInputs, question
 from epitempo.result import Result
 from epitempo.season import AnySeason, Cosine, Season
 
+LONGEST_PERIOD = 100_000  # in mean intervals; a longer one would not fit in memory
+DRY = "Every chain of infection ends in the season's dry spell, so R0 is 0 and there is no growth rate."
 CENTRED = "Under a season the table's points are read as centred: each weight spreads half a step either side."
 
 
@@ -47,6 +49,12 @@ class GrowthInputs(QuestionInputs):
                 f"a fixed interval, {low:g}, under a season makes R0 jump with the least change of period; give it "
                 "some spread, as a gamma or uniform shape",
                 "interval",
+            )
+        if season and season.period > LONGEST_PERIOD * (mean := interval._moments()[0]):
+            raise InputError(
+                f"{season.period:g} is over {LONGEST_PERIOD:,} times the mean interval, {mean:g}; check that both are "
+                "in the same unit",
+                ("season", "period"),
             )
         if season and self.method == "continued_fraction" and not isinstance(season, Cosine):
             raise InputError("continued_fraction needs a cosine season; choose auto or fourier", "method")
@@ -81,9 +89,9 @@ class GrowthInputs(QuestionInputs):
             return 1e-4
         if self.method == "fourier":
             return 0.2
-        if isinstance(season, Cosine) and self.method != "galerkin" and fraction.may_serve(interval, season):
-            return 1e-3
-        return 0.02 + 2e-4 * season.period / interval._moments()[0] + 2e-3 * len(season._breaks())
+        if Solver(interval, season, self.method).cosine_to_try():
+            return 6e-4
+        return 0.01 + 1e-4 * season.period / interval._moments()[0] + 1e-3 * len(season._breaks())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,52 +121,54 @@ def growth(inputs: GrowthInputs) -> Growth:
     notes = [*interval._notes(), *(inputs.season._notes() if inputs.season else ())]
     if interval is not inputs.interval:
         notes.append(CENTRED)
-    solver = _Solver(interval, season, inputs.method)
-    mean_r0, rate, error = inputs.mean_r0 or 0.0, inputs.growth_rate, 0.0
-    if rate is not None:
-        log, error = solver.log_factor(rate, euler_lotka.log_laplace(interval, rate)[0])
-        if not abs(log) < 660:
-            raise SolverError(f"the R0 that gives a growth rate of {rate:g} is beyond floating-point numbers")
-        mean_r0 = math.exp(-log)
-
-    mean_rate = None
-    if not _why_no_rate(interval, mean_r0):
-        mean_rate = rate if rate is not None and not season else None
-        if mean_rate is None:
-            mean_rate, mean_error = euler_lotka.growth_rate(interval, mean_r0)
-            error = error if season else mean_error
-    r0_near, rate_near = (mean_r0, mean_rate)
-    if season:
-        r0_near, rate_near = euler_lotka.second_order(interval, season, mean_r0, mean_rate)
-
-    if season and dies_out(interval, season):
-        r0 = 0.0
-        notes.append("Every chain of infection ends in the season's dry spell, so R0 is 0 and there is no growth rate.")
+    solver = Solver(interval, season, inputs.method) if season else None
+    if (rate := inputs.growth_rate) is None:
+        mean_r0, error = inputs.mean_r0 or 0.0, 0.0
     else:
-        log, log_error = solver.log_factor(0.0, 0.0) if mean_r0 else (0.0, 0.0)
-        r0, error = mean_r0 * math.exp(log), error + log_error
-        if rate is None and (reason := _why_no_rate(interval, r0)):
-            notes.append(reason)
-        elif rate is None and season:
-            rate, rate_error = solver.growth_rate(mean_r0, r0, mean_rate)
+        mean_r0, error = _mean_r0(interval, solver, rate)
+    steady = None if _why_no_rate(interval, mean_r0) else euler_lotka.growth_rate(interval, mean_r0)
+    mean_rate = steady.value if steady else None
+
+    if solver is None:
+        if rate is None and steady:
+            rate, error = steady
+        r0, near = mean_r0, (mean_r0, rate)
+    else:
+        near = euler_lotka.second_order(interval, solver.season, mean_r0, mean_rate)
+        r0 = 0.0
+        if mean_r0 and not dies_out(interval, solver.season):
+            log, log_error = solver.log_factor(0.0, math.log(min(max(near[0] / mean_r0, 0.75), 1.5)))
+            r0, error = mean_r0 * math.exp(log), error + log_error
+        if rate is None and not _why_no_rate(interval, r0):
+            rate, rate_error = solver.growth_rate(mean_r0, r0, near)
             error = max(error, rate_error)
-        elif rate is None:
-            rate = mean_rate
-    if rate is not None and rate <= 0:
+
+    if rate is None:
+        notes.append(DRY if mean_r0 and not r0 else _why_no_rate(interval, r0))
+    elif rate <= 0:
         notes.append("The epidemic does not grow, so there is no doubling time.")
-    if rate is not None and rate_near is None:
+    if rate is not None and near[1] is None:
         notes.append("There is no growth rate without the season, so none to second order either.")
     return Growth(
         r0=r0,
         mean_r0=mean_r0,
         growth_rate=rate,
         doubling_time=math.log(2) / rate if rate is not None and rate > 0 else None,
-        r0_second_order=r0_near,
-        growth_rate_second_order=rate_near,
-        method=" and ".join(solver.used) or ("exact" if season else "euler_lotka"),
+        r0_second_order=near[0],
+        growth_rate_second_order=near[1],
+        method=(" and ".join(solver.used) or "exact") if solver else "euler_lotka",
         error_estimate=error,
         notes=tuple(notes),
     )
+
+
+def _mean_r0(interval: Distribution, solver: Solver | None, rate: float) -> Estimate:
+    """The mean R0 that gives an observed growth rate."""
+    log = euler_lotka.log_laplace(interval, rate)[0]
+    if not math.isfinite(log):
+        raise SolverError(f"the R0 that gives a growth rate of {rate:g} is beyond the range of floating-point numbers")
+    log, error = solver.log_factor(rate, log) if solver else (log, euler_lotka.ROUNDING * (1 + abs(log)))
+    return Estimate(math.exp(-log), error)
 
 
 def _why_no_rate(interval: Distribution, r0: float) -> str:
@@ -169,56 +179,3 @@ def _why_no_rate(interval: Distribution, r0: float) -> str:
     if r0 * chance_of_zero(interval) >= 1:
         return "The weight on day 0 sustains the epidemic alone, so it grows faster than any exponential rate."
     return ""
-
-
-class _Solver:
-    """Chooses the method for each quantity, and remembers which it used."""
-
-    def __init__(self, interval: Distribution, season: Season | None, method: str) -> None:
-        self.interval, self.season, self.method = interval, season, method
-        self.used: dict[str, None] = {}
-        self.quick = method == "continued_fraction" or (
-            method == "auto" and isinstance(season, Cosine) and fraction.may_serve(interval, season)
-        )
-
-    def log_factor(self, rate: float, guess: float) -> Estimate:
-        """The log of the spectral radius at `rate`, for a mean R0 of 1. `guess` is its value without the season."""
-        if self.season is None or not math.isfinite(guess):
-            return Estimate(guess, euler_lotka.ROUNDING * (1 + abs(guess)) if rate else 0.0)
-        if self.quick and isinstance(self.season, Cosine):
-            with self._trying():
-                return self._by("continued_fraction", fraction.log_factor(self.interval, self.season, rate, guess))
-        if self.method == "fourier":
-            from epitempo.models.renewal import fourier
-
-            return self._by("fourier", fourier.log_factor(self.interval, self.season, rate))
-        from epitempo.models.renewal import galerkin
-
-        return self._by("galerkin", galerkin.log_r0(network(self.interval, self.season, 1.0), rate, guess))
-
-    def growth_rate(self, mean_r0: float, r0: float, mean_rate: float | None) -> Estimate:
-        assert self.season is not None
-        floor = self.interval._abscissa()
-        guess = (
-            (mean_rate or 0.0) * math.log(r0) / math.log(mean_r0)
-            if mean_r0 > 1.1
-            else math.log(r0) / self.interval._moments()[0]
-        )
-        guess = max(guess, floor / 2)
-        if self.quick and isinstance(self.season, Cosine):
-            with self._trying():
-                return self._by("continued_fraction", fraction.growth_rate(self.interval, self.season, mean_r0, guess))
-        if self.method == "fourier":
-            from epitempo.models.renewal import fourier
-
-            return self._by("fourier", fourier.growth_rate(self.interval, self.season, mean_r0, guess))
-        from epitempo.models.renewal import galerkin
-
-        return self._by("galerkin", galerkin.growth_rate(network(self.interval, self.season, mean_r0), guess, floor))
-
-    def _trying(self) -> suppress:
-        return suppress(SolverError) if self.method == "auto" else suppress()
-
-    def _by(self, method: str, found: Estimate) -> Estimate:
-        self.used[method] = None
-        return Estimate(float(found.value), float(found.error))

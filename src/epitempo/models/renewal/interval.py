@@ -50,7 +50,7 @@ def chance_of_zero(interval: Distribution) -> float:
 
 def dies_out(interval: Distribution, season: Season) -> bool:
     """Whether the season's dry spells end every chain of infection."""
-    if interval._support()[1] == math.inf or not len(season._breaks()) or season._extremes()[0] > 0:
+    if not len(season._breaks()) or interval._support()[1] == math.inf or season._extremes()[0] > 0:
         return False
     return chains.all_end(season, [np.column_stack(_bins(part)[:2]) for part in _parts(interval)])
 
@@ -79,7 +79,7 @@ def network(interval: Distribution, season: Season, mean_r0: float) -> Network:
 
     # The stages in order: the lags, of which the first takes the delay; new infections, unless a pool takes them in;
     # and the pools.
-    lagged = [*waits] or [None] * (delay > 0)
+    lagged: list[density.Density | None] = [*waits] or [None] * (delay > 0)
     pools = (False,) * len(lagged) + ((True,) * len(rates) or (False,))
     last = len(pools) - 1
     lags = [Lag((i - 1) % len(pools), i, 0.0 if i else delay, wait) for i, wait in enumerate(lagged)]

@@ -56,45 +56,44 @@ def add_moments(moments: Floats, owners: Integers, places: Floats, masses: Float
             moments[owners[row], n] += total
 
 
-@kernel(fastmath={"reassoc", "contract"})
+@kernel(fastmath={"contract"})
 def sweep(
     backward: bool,
     firsts: Integers,
     sources: Integers,
     kinds: Integers,
     logs: Floats,
-    stale: Booleans,
     blocks: Floats,
     inverses: Floats,
     linked: Booleans,
-    old: Floats,
-    old_scales: Floats,
-) -> tuple[Floats, Floats]:
-    """March once round the period. Stale edges read the `old` function, and the others what is being made."""
+    values: Floats,
+    scales: Floats,
+) -> None:
+    """March once round the period, overwriting `values` and `scales` panel by panel."""
     panels, stages = linked.shape[:2]
-    new, scales = np.zeros(old.shape), np.zeros(len(old))
     forcing, tops = np.zeros((stages, ORDER)), np.zeros(stages)
     for count in range(panels):
         i = panels - 1 - count if backward else count
         for stage in range(stages):
             row, top = i * stages + stage, -np.inf
             for e in range(firsts[row], firsts[row + 1]):
-                top = max(top, logs[e] + (old_scales[sources[e]] if stale[e] else scales[sources[e]]))
+                top = max(top, logs[e] + scales[sources[e]])
             tops[stage] = top = np.rint(top)  # whole scales subtract exactly
             for a in range(ORDER):
                 forcing[stage, a] = 0.0
             for e in range(firsts[row], firsts[row + 1]):
-                j = sources[e]
-                gap = (old_scales[j] if stale[e] else scales[j]) - top
-                if gap + logs[e] > NEGLIGIBLE:
-                    factor = _exp(gap, logs[e])
+                share = scales[sources[e]] - top + logs[e]
+                if share > NEGLIGIBLE:
+                    factor, kind, source = math.exp(share), kinds[e], sources[e]
                     for a in range(ORDER):
                         total = 0.0
                         for b in range(ORDER):
-                            total += blocks[kinds[e], a, b] * (old[j, b] if stale[e] else new[j, b])
+                            total += blocks[kind, a, b] * values[source, b]
                         forcing[stage, a] += factor * total
         for stage in range(stages):
             row, top, size = i * stages + stage, -np.inf, 0.0
+            for a in range(ORDER):
+                values[row, a] = 0.0
             for other in range(stages):
                 if linked[i, stage, other]:
                     top = max(top, tops[other])
@@ -105,21 +104,14 @@ def sweep(
                         total = 0.0
                         for b in range(ORDER):
                             total += inverses[i, stage * ORDER + a, other * ORDER + b] * forcing[other, b]
-                        new[row, a] += factor * total
+                        values[row, a] += factor * total
             for a in range(ORDER):
-                size = max(size, abs(new[row, a]))
+                size = max(size, abs(values[row, a]))
             shift = np.rint(math.log(size)) if size > 1e-300 else np.inf
             scales[row] = top + shift if size > 1e-300 else -np.inf
             factor = math.exp(-shift)
             for a in range(ORDER):
-                new[row, a] *= factor
-    return new, scales
-
-
-@kernel
-def _exp(whole: float, rest: float) -> float:
-    """e^(whole + rest), kept out of reach of the caller's freedom to reorder sums."""
-    return math.exp(whole + rest)
+                values[row, a] *= factor
 
 
 @kernel(fastmath=True)

@@ -9,11 +9,15 @@ import numpy as np
 from epitempo.errors import SolverError
 from epitempo.result import Floats
 
+RESIDUAL = 1e-12  # asked of the eigenfunction
+ADJOINT_RESIDUAL = 1e-6  # the adjoint only weighs errors and slopes
 MAX_REPEATS = 12
 SLOW = 0.05  # a repeat that leaves more than this of the residual hands over to Arnoldi
 MAX_BASIS = 160
 MAX_ENTRIES = 20_000_000  # in Arnoldi's basis: 160 MB
 RESTARTS = 4
+# A row counts in full down to this share of the busiest row's traffic, and for no less than the floor.
+BUSY, FLOOR = 1e-4, 1e-9
 
 March = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
@@ -23,64 +27,83 @@ class Mode(NamedTuple):
 
     values: Floats
     scales: Floats
-    log_multiplier: float
-    residual: float
-    """The largest change of any row in one march, relative to that row."""
+    log_multiplier: float = 0.0
+    residual: float = math.inf
+    """The largest weighted change of a row in one march, relative to that row; infinite if the sign flips."""
 
 
-def dominant(march: March, values: Floats, scales: Floats, tolerance: float) -> Mode:
-    """Start from a positive function. The caller judges the residual, which is infinite if the march flips its sign."""
-    mode = _repeated(march, values, scales, tolerance)
+def dominant(forward: March, backward: March, values: Floats, scales: Floats) -> tuple[Mode, Mode]:
+    """The mode and its adjoint, from a positive function. The caller judges their residuals.
+
+    Rows that no chain of infection passes through are left coarse and are mostly rounding, so each row is weighted
+    by its traffic: the product of the mode and the adjoint.
+    """
+    mode, adjoint = Mode(*forward(*forward(values, scales))), Mode(*backward(*backward(values, -scales)))
+    used = np.zeros(len(scales))
     for _ in range(RESTARTS):
-        if mode.residual <= tolerance:
+        traffic = mode.scales + adjoint.scales
+        if traffic.max() == -np.inf:
+            raise SolverError("R0 is all but 0: no chain of infection that doubles can hold outlasts the dry spell")
+        weights = np.clip(np.exp(traffic - traffic.max()) / BUSY, FLOOR, 1)
+        if (weights <= 100 * used).all():
             break
-        before, mode = mode, _repeated(march, _arnoldi(march, mode, tolerance), mode.scales, tolerance)
-        if mode.residual == before.residual == np.inf:
+        used = weights
+        mode = _settled(forward, mode, weights[:, None], RESIDUAL)
+        adjoint = _settled(backward, adjoint, weights[:, None], ADJOINT_RESIDUAL)
+    return mode, adjoint
+
+
+def _settled(march: March, mode: Mode, weights: Floats, tolerance: float) -> Mode:
+    mode = _repeated(march, mode, weights, tolerance)
+    for _ in range(RESTARTS):
+        if mode.residual <= tolerance or mode.scales.max() == -np.inf:
+            break
+        before, mode = mode, _repeated(march, _arnoldi(march, mode, weights, tolerance), weights, tolerance)
+        if mode.residual >= before.residual / 2:
             break
     return mode
 
 
-def _repeated(march: March, values: Floats, scales: Floats, tolerance: float) -> Mode:
-    residuals = [np.inf, np.inf]
-    for _ in range(MAX_REPEATS):
+def _repeated(march: March, mode: Mode, weights: Floats, tolerance: float) -> Mode:
+    values, scales, log_multiplier, _ = mode
+    residual = math.inf
+    for count in range(MAX_REPEATS):
         image, image_scales = march(values, scales)
-        alive = np.isfinite(image_scales)
+        alive = image_scales > -np.inf
         if not alive.any():
-            raise SolverError("the chains of infection that outlast a period are too rare to follow")
-        lift, multiplier, residual = 0.0, 1.0, np.inf
-        if settled := np.array_equal(alive, np.isfinite(scales)):
-            rise = image_scales[alive] - scales[alive]
+            return Mode(image, image_scales)
+        last, residual = residual, math.inf
+        if settled := np.array_equal(alive, scales > -np.inf):
+            rise = np.subtract(image_scales, scales, out=np.full(len(alive), -np.inf), where=alive)
             lift = rise.max()
-            before, after = values[alive], image[alive] * np.exp(rise - lift)[:, None]
+            before, after = values * weights, image * weights * np.exp(rise - lift)[:, None]
             multiplier = np.vdot(before, after) / np.vdot(before, before)
-            if multiplier > 0:
+            log_multiplier = lift + math.log(abs(multiplier) or 1)
+            if multiplier > 1e-100:
                 residual = np.abs(after / multiplier - before).max()
         values, scales = image, image_scales - image_scales.max()
-        if residual <= tolerance or (settled and residual >= SLOW * residuals[-1] and len(residuals) > 3):
+        if residual <= tolerance or (settled and count and residual >= SLOW * last):
             break
-        residuals.append(residual)
-    return Mode(values, scales, lift + math.log(abs(multiplier) or 1), residual)
+    return Mode(values, scales, log_multiplier, residual)
 
 
-def _arnoldi(march: March, near: Mode, tolerance: float) -> Floats:
-    """The Ritz vector furthest right, in the scales of `near`. Saad (2011), Numerical Methods for Large
-    Eigenvalue Problems, algorithm 6.2, with the orthogonalisation done twice.
-    """
-    alive = np.isfinite(near.scales)
+def _arnoldi(march: March, near: Mode, weights: Floats, tolerance: float) -> Mode:
+    """The Ritz vector furthest right, in the scales of `near`, with the orthogonalisation done twice."""
+    alive = near.scales > -np.inf
     size = min(MAX_BASIS, MAX_ENTRIES // near.values.size)
     basis, hessenberg = np.empty((size + 1, near.values.size)), np.zeros((size + 1, size))
-    basis[0] = near.values.ravel() / np.linalg.norm(near.values)
-    lift, check = near.log_multiplier, 6
+    basis[0] = np.ravel(near.values * weights)
+    basis[0] /= np.linalg.norm(basis[0])
+    expected, check = np.where(alive, near.scales + np.rint(near.log_multiplier), np.inf), 6
     for count in range(1, size + 1):
-        image, scales = march(basis[count - 1].reshape(near.values.shape), near.scales)
-        rise = np.where(alive, scales - np.where(alive, near.scales, 0) - lift, -np.inf)
-        vector = np.ravel(image * np.exp(np.minimum(rise, 200))[:, None])
+        image, scales = march(basis[count - 1].reshape(near.values.shape) / weights, near.scales)
+        vector = np.ravel(image * weights * np.exp(np.minimum(scales - expected, 200))[:, None])
         for _ in range(2):
             shares = basis[:count] @ vector
             hessenberg[:count, count - 1] += shares
             vector -= shares @ basis[:count]
         hessenberg[count, count - 1] = length = np.linalg.norm(vector)
-        exhausted = count == size or length <= 1e-15 * np.abs(hessenberg[:count, :count]).max()
+        exhausted = count == size or length <= 1e-15 * abs(hessenberg[0, 0])
         if count == check or exhausted:
             roots, vectors = np.linalg.eig(hessenberg[:count, :count])
             best = vectors[:, roots.real.argmax()]
@@ -88,5 +111,5 @@ def _arnoldi(march: March, near: Mode, tolerance: float) -> Floats:
                 break
             check += 2 + count // 3
         basis[count] = vector / length
-    found = (best.real @ basis[:count]).reshape(near.values.shape)
-    return found / math.copysign(np.abs(found).max(), found[:, 0].sum())
+    found = (best.real @ basis[:count]).reshape(near.values.shape) / weights
+    return near._replace(values=found / np.abs(found).max())

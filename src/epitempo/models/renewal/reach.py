@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epitempo.models.renewal.density import Density
 from epitempo.models.renewal.network import Network
 from epitempo.result import Floats
 
 SMALL = 160  # panels on which every wait is simply followed to its horizon
-NEAREST = 64  # panels followed while the mesh is still too coarse to tell
+RUNGS = 100  # waits tried, in geometric steps
+NEAREST = 128  # panels followed while the mesh is still too coarse to tell
 
 
 class Profile(NamedTuple):
@@ -30,20 +32,25 @@ def reaches(network: Network, mesh: Floats, profile: Profile | None, margin: flo
         found[index] = np.full(panels, horizon)
         if panels <= SMALL or wait.bounded or delay + horizon > 2 * period:
             continue
-        bulk = wait.mean + wait.sd
         if profile is None:
-            unrolled = np.append(mesh[:-1] - period, mesh)
-            found[index] = np.minimum(mesh[:-1] - unrolled[panels - NEAREST :][:panels] + 2 * bulk, horizon)
-            if wait.sd > wait.mean:  # then fast growth is carried by the shortest waits alone
-                found[index] = mesh[:-1] - unrolled[panels - NEAREST :][:panels]
+            found[index] = _nearest(mesh, wait).clip(max=horizon)
             continue
         turns = np.arange(-2, 1)[:, None]
         starts = np.ravel(profile.mesh[:-1] + turns * period)
-        highest = np.maximum.accumulate(np.ravel(profile.logs[:, source] + turns * profile.rise))
+        past = np.ravel(profile.logs[:, source] + turns * profile.rise)
         own = profile.logs[np.searchsorted(profile.mesh, mesh[:-1], side="right") - 1, target]
-        waits = np.geomspace(1e-7 * horizon, horizon, 100)
-        tails = np.maximum.accumulate((wait.log(waits) + np.log(waits))[::-1])[::-1]
-        latest = np.searchsorted(starts, mesh[1:, None] - delay - waits, side="right") - 1
-        felt = tails + highest[latest.clip(0)] > own[:, None] - margin
-        found[index] = waits[felt.sum(axis=1).clip(max=len(waits) - 1)]
+        waits = np.geomspace(horizon, 1e-7 * horizon, RUNGS)
+        tails = np.maximum.accumulate(wait.log(waits) + np.log(waits))
+        rungs = (np.searchsorted(starts, mesh[1:, None] - delay - waits, side="right") - 1).clip(0)
+        # The highest that the source was between each rung and the one before, for which the nearer tail stands.
+        highest = np.maximum.reduceat(past, rungs.ravel()).reshape(rungs.shape)[:, :-1]
+        felt = tails[1:] + np.maximum(highest, past[rungs[:, 1:]]) > own[:, None] - margin
+        found[index] = (waits[np.where(felt.any(axis=1), felt.argmax(axis=1), -1)] + np.diff(mesh)).clip(max=horizon)
     return found
+
+
+def _nearest(mesh: Floats, wait: Density) -> Floats:
+    panels = len(mesh) - 1
+    spans = mesh[:-1] - np.append(mesh[:-1] - mesh[-1], mesh)[panels - NEAREST :][:panels]
+    # A density that is infinite at 0 can grow far faster than a generation, on its shortest waits alone.
+    return spans if wait.sd > wait.mean else spans + wait.mean + 3 * wait.sd

@@ -6,6 +6,7 @@ of the mesh, and its multiplier μ is 1 just when r is the growth rate of the ne
 """
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -17,11 +18,9 @@ from epitempo.models.renewal.loops import ORDER
 from epitempo.models.renewal.mesh import multiplication
 from epitempo.models.renewal.network import Lag, Network
 from epitempo.models.renewal.perron import Mode
-from epitempo.result import Booleans, Floats
+from epitempo.result import Booleans, Floats, Integers
 
 MAX_ENTRIES = 16_000_000  # in the panels' own matrices, of which four copies are held: 512 MB
-RESIDUAL = 1e-12  # asked of the eigenfunction
-ADJOINT_RESIDUAL = 1e-6  # the adjoint only weighs errors and slopes
 SAFETY = 10  # past a kink the coefficients fall slowly, so those left out outweigh the last two kept
 STEEPEST = 9.0  # e-folds of growth that one panel can follow
 
@@ -81,12 +80,11 @@ class System:
         if lag.wait is None or reach is None:
             found = edges.delayed(self.mesh, lag.delay)
         else:
-            found = edges.averaged(self.mesh, lag.delay, lag.wait, reach)
+            found = edges.averaged(self.mesh, lag.delay, lag.wait.within_horizon(self.network.period), reach)
         own = (found.targets == found.sources) & (found.turns == 0)
         blocks = found.blocks[found.kinds[own]] * np.exp(found.logs[own])[:, None, None]
         self.local[found.targets[own], lag.target, :, lag.source] -= blocks
-        others = Edges(*(column[~own] for column in found[:-1]), found.blocks)
-        self.edges.append(self._between(lag.source, lag.target, others))
+        self.edges.append(self._between(lag.source, lag.target, found.only(~own)))
 
     def too_steep(self, log_r0: float) -> Booleans:
         """Divide the infections by R, and find the panels in which the epidemic then outgrows a polynomial."""
@@ -98,7 +96,7 @@ class System:
             self.linked = (local != 0).any(axis=2).any(axis=3)
             for _ in range((self.stages - 2).bit_length()):
                 self.linked = self.linked @ self.linked
-            self.inverses = np.linalg.inv(local.reshape(-1, size, size))
+            self.inverses = np.asarray(np.linalg.inv(local.reshape(-1, size, size)), np.float64)
         response = self.inverses[:, :, ::ORDER].sum(axis=2).reshape(self.panels, self.stages, ORDER)
         return ~(np.abs(response @ AT_END) < STEEPEST * response[:, :, 0]).all(axis=1)
 
@@ -123,10 +121,10 @@ class System:
         self._backward = (*self._by_row(sources, targets), _transposed(blocks))
         self._rate = rate
 
-    def _by_row(self, rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, ...]:
+    def _by_row(self, rows: Integers, columns: Integers) -> tuple[Integers, Integers, Integers, Floats]:
         order = np.argsort(rows, kind="stable")
         firsts = np.append(0, np.cumsum(np.bincount(rows, minlength=self.panels * self.stages)))
-        return firsts, columns[order], self.all.kinds[order], self.all.logs[order], self.stale[order]
+        return firsts, columns[order], self.all.kinds[order], self.all.logs[order]
 
     def state(self, rate: float) -> State:
         """The state at the R last given to `too_steep`."""
@@ -134,14 +132,13 @@ class System:
             self._discount(rate)
         flat = np.zeros((self.panels * self.stages, ORDER))
         flat[:, 0] = 1
-        trend = rate * np.repeat(self.mesh[1:], self.stages).clip(0)
+        trend = rate * np.repeat(self.mesh[1:], self.stages)
         forward = partial(loops.sweep, False, *self._forward, self.inverses, self.linked)
         backward = partial(loops.sweep, True, *self._backward, _transposed(self.inverses), _transposed(self.linked))
-        mode = perron.dominant(forward, flat, np.rint(trend), RESIDUAL)
-        return self._weigh(mode, perron.dominant(backward, flat, np.rint(-trend), ADJOINT_RESIDUAL))
+        return self._weigh(*perron.dominant(partial(_march, forward), partial(_march, backward), flat, np.rint(trend)))
 
     def _weigh(self, mode: Mode, adjoint: Mode) -> State:
-        """First-order perturbation theory: a change δ of the system moves log μ by adjoint · δ · mode / (stale flux)."""
+        """To first order, a change δ of the system moves log μ by adjoint · δ · mode over the stale flux."""
         targets, sources, turns, logs, kinds, blocks = self.all
         logs = adjoint.scales[targets] + mode.scales[sources] + logs - self.stale * mode.log_multiplier
         top = logs[self.stale].max()
@@ -150,7 +147,7 @@ class System:
         kept = np.flatnonzero((turns > 0) & (logs > top + loops.NEGLIGIBLE))
         fluxes = loops.pairings(adjoint.values, targets[kept], blocks, kinds[kept], mode.values, sources[kept])
         fluxes *= _exp(logs[kept] - top)
-        flux = abs(fluxes @ self.stale[kept]) + 1e-100
+        flux = float(fluxes @ self.stale[kept]) or 1e-100
 
         x, v = (found.values.reshape(self.panels, self.stages, ORDER) for found in (mode, adjoint))
         x_scales, v_scales = (found.scales.reshape(self.panels, self.stages) for found in (mode, adjoint))
@@ -159,14 +156,27 @@ class System:
             @ _exp(v_scales[:, target] + x_scales[:, source] - self._log_r0 - top)
             for source, target, matrices in self.infections
         )
-        # The error of a Galerkin eigenvalue is the product of what the mesh misses of the mode and of its adjoint.
-        weights = _exp(x_scales + v_scales - top) * self.stiffness / flux
-        tails = np.linalg.norm(x[..., -2:], axis=2) * np.linalg.norm(v[..., -2:], axis=2)
+        weights = _exp(x_scales + v_scales - top) * self.stiffness / abs(flux)
         masses = weights * np.abs(x[..., 0] * v[..., 0])
-        negative = masses[(x[..., 0] < 0) | (v[..., 0] < 0)].sum()
-        positive = negative < 1e-3 * masses.sum() and max(mode.residual, adjoint.residual) < 1e-3
-        by_rate = self.network.period * (fluxes @ turns[kept]) / flux
-        return State(mode, infections / flux, by_rate, SAFETY * (weights * tails).sum(axis=1), bool(positive))
+        minority = max(min(masses[f[..., 0] < 0].sum(), masses[f[..., 0] > 0].sum()) for f in (x, v))
+        positive = minority < 1e-3 * masses.sum() and max(mode.residual, adjoint.residual) < 1e-3
+        # The error of a Galerkin eigenvalue is the product of what the mesh misses of the mode and of its adjoint.
+        # But a panel wider than a generation also damps the echoes of a step, a generation apart, before they meet
+        # the adjoint's. So there each tail counts squared as well.
+        x_tails, v_tails = (np.linalg.norm(f[..., -2:], axis=2) for f in (x, v))
+        damping = np.minimum(2 * self.widths[:, None] / self.network.generation, 1) ** 2 if self.reaches else 1
+        pools, lags = self.network.pools, self.network.lags
+        hears = [pool or any(lag.target == stage for lag in lags) for stage, pool in enumerate(pools)]
+        is_heard = [pool or any(lag.source == stage for lag in lags) for stage, pool in enumerate(pools)]
+        errors = weights * (SAFETY * x_tails * v_tails + damping * (hears * x_tails**2 + is_heard * v_tails**2))
+        by_rate = self.network.period * float(fluxes @ turns[kept]) / flux
+        return State(mode, float(infections) / flux, by_rate, errors.sum(axis=1), bool(positive))
+
+
+def _march(sweep: Callable[[Floats, Floats], None], values: Floats, scales: Floats) -> tuple[Floats, Floats]:
+    values, scales = values.copy(), scales.copy()
+    sweep(values, scales)
+    return values, scales
 
 
 def _transposed(matrices: np.ndarray) -> np.ndarray:
