@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from extinction import references
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 from scipy.special import logsumexp
 
 from epitempo import Cosine, Fourier, InputError, Smooth, Steps, extinction
@@ -135,6 +135,15 @@ def test_the_whole_distribution_keeps_its_far_tails():
     np.testing.assert_allclose(result.log_probability, constant.log_probability, atol=PROMISE, rtol=0)
     assert logsumexp(result.log_probability) == pytest.approx(0, abs=1e-12)
     assert constant.log_probability[0] == pytest.approx(constant.log_decay_rate, abs=1e-9, rel=0)  # −λ₁ = bπ₁
+
+
+def test_the_far_tail_as_transmission_fades_smoothly_to_zero():
+    # To leading order in transmission, π(n + 1)/π(n) = (1 − n/N) ∫ a(t − s) e^(−bs) ds.
+    season, N, a = Smooth(period=400, values=[1, 1, 0, 0]), 40, 1e-9
+    result = extinction(population=N, transmission=a, recovery=1, season=season, start=250, quasi_stationary=True)
+    births = a * quad(lambda s: season(250 - s) * math.exp(-s), 0, 60, epsabs=0, epsrel=1e-11)[0]
+    ratios = births * (1 - np.arange(1, N) / N)
+    np.testing.assert_allclose(np.diff(result.log_probability), np.log(ratios), atol=PROMISE, rtol=0)
 
 
 def test_extrapolation_agrees_with_solving_at_full_size():

@@ -41,7 +41,7 @@ def advance(y: Floats, leg: Leg, low_floor: float, high_floor: float) -> tuple[f
     the leg, and the integral of the chance of survival over the leg.
     """
     log_hazard, area = _advance(y, *leg, low_floor, high_floor)
-    if math.isnan(log_hazard + area):
+    if math.isnan(log_hazard + area) or (high_floor == -math.inf and y[1:-1].min() == -math.inf):
         raise SolverError(f"the master equation's series did not converge for N = {len(y) - 2}")
     return log_hazard, area
 
@@ -53,6 +53,7 @@ def _advance(
     N = len(y) - 2
     work = np.empty((ROWS, N + 2))
     first, last, margin = 1, N, MIN_MARGIN
+    deep = math.inf if high_floor == -math.inf else SHALLOW
     log_hazard, survival, area = -math.inf, 1.0, 0.0
     for piece in range(repeats * len(widths)):
         width, c = widths[piece % len(widths)], cubics[piece % len(widths)]
@@ -71,7 +72,7 @@ def _advance(
             _scale(y, work, lo, hi, last, low_floor, high_floor)
             r0 = c[0] + done * (c[1] + done * (c[2] + done * c[3]))
             r1, r2 = c[1] + done * (2 * c[2] + 3 * done * c[3]), c[2] + 3 * done * c[3]
-            share, shift = _step_size(work, lo, hi, width, 1 - done, r0, r1, r2, c[3])
+            share, shift = _step_size(work, lo, hi, deep, width, 1 - done, r0, r1, r2, c[3])
             h = share * width
             lost, lost_area = _sum_series(work, lo, hi, h, shift, r0, r1 * share, r2 * share**2, c[3] * share**3)
             if math.isnan(lost):
@@ -125,9 +126,12 @@ def _scale(y: Floats, work: Floats, lo: int, hi: int, last: int, low_floor: floa
 
 @kernel
 def _step_size(
-    work: Floats, lo: int, hi: int, width: float, left: float, r0: float, r1: float, r2: float, r3: float
+    work: Floats, lo: int, hi: int, deep: float, width: float, left: float, r0: float, r1: float, r2: float, r3: float
 ) -> tuple[float, float]:
-    """The share of the piece to take next, out of what is `left`, and Λh for that step."""
+    """The share of the piece to take next, out of what is `left`, and Λh for that step.
+
+    States whose logarithm is under `deep` also hold the step to their own rate of growth.
+    """
     share = min(left, MAX_STEP / width)
     while True:
         swing = share * (abs(r1) + share * (abs(r2) + share * abs(r3)))
@@ -136,7 +140,7 @@ def _step_size(
         for n in range(lo, hi + 1):
             out = R * work[BIRTH, n] + work[DEATH, n]
             leaving, birth = max(leaving, out), max(birth, work[BIRTH, n])
-            if work[SCALE, n] < SHALLOW:
+            if work[SCALE, n] < deep:
                 gain = max(gain, R * work[FROM_BELOW, n] + work[FROM_ABOVE, n] - out)
                 birth = max(birth, work[FROM_BELOW, n])
         h, rate = share * width, leaving + gain
