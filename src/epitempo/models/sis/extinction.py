@@ -51,7 +51,7 @@ class ExtinctionInputs(Chain):
             return 1e-4 + self.population * (1e-6 if self.quasi_stationary else 5e-8)
         plan = seasonal.Plan(self, season, self.quasi_stationary)
         seconds = plan.direct_seconds if plan.is_direct() else seasonal.LADDER_SECONDS_BEYOND
-        return seconds / 3 if plan.rungs() else seconds  # extrapolation may spare nearly all of it, or none
+        return seconds / 2 if plan.rungs() else seconds  # extrapolation may spare nearly all of it, or none
 
     def rows(self) -> int:
         return self.population if self.quasi_stationary else 1

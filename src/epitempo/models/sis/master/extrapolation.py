@@ -14,7 +14,8 @@ from epitempo.models.sis.chain import Solution, constant_barrier
 
 TERMS = 7  # more would reach down to populations where the expansion does not yet hold
 RUNG = math.sqrt(2)  # each population over the last; closer rungs would amplify rounding
-LOWEST = 60
+LOWEST = 60  # the first rung is at least this
+SAFETY = 2  # under weak seasons the true error reaches two thirds of what the fits show
 RARE = 20  # cN at the first rung; the expansion leaves out terms of order e^(−CN)
 
 
@@ -41,7 +42,7 @@ def predictions(N: int, sizes: list[int], solve: Callable[[int], Solution]) -> I
             earlier, _ = _fit(N, rungs[-TERMS - 1 : -1])
             shorter, _ = _fit(N, rungs[-TERMS + 1 :])
             # A weak season adds a term like N², of which one rung reveals only the share size/N.
-            error = np.abs(best - earlier) * N / size + np.abs(best - shorter)
+            error = SAFETY * (np.abs(best - earlier) * N / size + np.abs(best - shorter))
             yield Solution(float(best[0]), float(best[1]), float(error.max()) + noise)
 
 

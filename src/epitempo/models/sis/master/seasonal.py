@@ -31,7 +31,7 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """One problem, the ways to solve it and their expected times, which are computed and never measured."""
+    """One problem, the ways to solve it and their expected times, which follow from the inputs alone."""
 
     chain: Chain
     season: Season
