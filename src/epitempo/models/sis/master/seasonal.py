@@ -13,7 +13,7 @@ from epitempo.season import Season
 
 TOLERANCE = 1e-6  # the promise, on each logarithm
 RANGE = 10_000  # the population up to which it is kept under any season
-ITERATION_TOLERANCE = 5e-8  # the iterations' share of it
+ITERATION_TOLERANCE = 1e-7  # the two iterations leave at most six times this, and the season's cubics once more
 RUNG_TOLERANCE = 1e-12  # extrapolation multiplies a rung's error by thousands
 MAX_SECONDS, MAX_SECONDS_BEYOND = 1800.0, 30.0  # the longest direct solve within the range and beyond it
 LADDER_SHARE = 0.4  # of a direct solve's time, what extrapolation may spend trying to spare it

@@ -11,7 +11,7 @@ DEPTH = 45.0  # a state whose probability is e^−this of what is being measured
 MAX_DEPTH = 240.0  # how far below a single state's probability `series` can follow others at full speed
 MAX_BANDED_PERIOD = 2.0  # in relaxation times; beyond it inverse iteration slows, and power iteration is quick anyway
 TERM, STEP, CALL = 7e-10, 5e-8, 4e-5  # seconds for one state in a term and in a step of `series`, and for one call
-PHASES = (np.arange(12) + 0.5) / 12  # at which the cost of a period is sampled
+PHASES = (np.arange(8) + 0.5) / 8  # at which the cost of a period is sampled
 TWO_PERIODS = np.linspace(0, 2, 49)  # dates among which the longest decline is sought
 
 
