@@ -15,7 +15,7 @@ from epitempo.result import Floats, Integers
 from epitempo.season import Season
 
 ORDER = 8  # nodes a panel
-REACH = 2.0  # e-folds, or radians of the fastest harmonic, that one panel spans at most
+REACH = 1.5  # e-folds, or radians of the fastest harmonic, that one panel spans at most
 SHORT = 0.05  # e-folds; within one cubic piece of a season, so short a panel is exact to rounding
 IDLE = 1e-17  # a panel with a smaller share of the activity changes no path
 BATCH = 1024  # panels evaluated at once, which bounds the memory that a long Fourier series takes
