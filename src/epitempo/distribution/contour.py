@@ -40,6 +40,8 @@ def _summit(normal: bool, beta: float, z: complex, theta: float) -> tuple[float,
 def _depth(normal: bool, beta: float, z: complex) -> float:
     """The θ that minimises (height of the integrand) − θ: as much damping as costs no digit to cancellation."""
     low, high = 0.0, math.atan2(z.imag, z.real) / beta
+    if math.hypot(z.real, z.imag) * math.exp(beta * (12 if normal else 4)) < 1:
+        return 0.0  # nothing oscillates where the density lives, and a tiny imaginary part keeps its digits
     if not normal:
         high = min(high, 1.5)  # the Gumbel density stops decaying at π/2
     while high - low > 0.05 * min(1.0, 1 / beta):

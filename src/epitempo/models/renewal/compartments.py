@@ -112,7 +112,9 @@ def _averaged(group: Group) -> tuple[Answer, float]:
     if not any(link.infects for link in group.links):
         return Answer(0.0, -decay, 0.0, float(error)), generation
     log_r0 = log_radius(0.0)
-    low, high = (0.0, 1 / generation) if log_r0 >= 0 else (-decay * (1 - error), 0.0)
+    low, high = (0.0, 1 / generation) if log_r0 >= 0 else (-decay / 2, 0.0)
+    while log_radius(low) < 0 and low + decay > error * decay:  # the radius is infinite at −decay
+        low, high = (low - 3 * decay) / 4, low
     while log_radius(high) > 0:
         low, high = high, 4 * high
     rate = brentq(log_radius, low, high, xtol=1e-15 / generation, maxiter=500) if log_radius(low) > 0 else low

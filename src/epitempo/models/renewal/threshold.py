@@ -1,6 +1,6 @@
 """R0 and the growth rate of a linear compartment model with seasonal rates and delayed infections.
 
-R0 is that of Wang and Zhao (2008), J. Dyn. Diff. Equat. 20, 699–717: dividing every infection by it stops growth.
+R0 is the periodic one of Wang and Zhao: dividing every infection by it stops growth.
 """
 
 import math

@@ -1,0 +1,10 @@
+"""The growth rate against the latent period."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from epitempo.papers.bacaer2007.curves import against_latency
+
+
+def draw(latency: pd.DataFrame) -> Figure:
+    return against_latency(latency, "growth_rate", "Growth rate $r$ (per period)", threshold=0)

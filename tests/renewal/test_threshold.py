@@ -1,0 +1,173 @@
+import math
+
+import numpy as np
+import pytest
+from renewal import references
+from scipy import special
+from scipy.integrate import solve_ivp
+
+from epitempo import Cosine, Exponential, Infection, InputError, Steps, Sum, Transition, growth, threshold
+
+RECOVERY = Transition(source="I", rate=0.25)
+
+
+def host_and_vector(to_host=None, to_vector=None, delay=0.0):
+    return threshold(
+        infections=[
+            Infection(source="vector", target="host", rate=0.35, season=to_host),
+            Infection(source="host", target="vector", rate=0.5, season=to_vector, delay=delay),
+        ],
+        transitions=[Transition(source="host", rate=0.2), Transition(source="vector", rate=0.3)],
+    )
+
+
+def test_host_and_vector_without_a_season():
+    result = host_and_vector()
+    assert result.r0 == result.mean_r0 == pytest.approx(math.sqrt(0.35 * 0.5 / 0.06), rel=1e-13)
+    assert result.growth_rate == pytest.approx(np.roots([1, 0.5, 0.06 - 0.175]).max(), rel=1e-13)
+
+
+def test_host_and_vector_give_the_square_root_of_host_to_host():
+    season = Cosine(period=365, amplitude=0.9)
+    result = host_and_vector(season, delay=2)
+    interval = Sum(parts=[Exponential(mean=5), 2, Exponential(mean=1 / 0.3)])
+    whole = growth(mean_r0=result.mean_r0**2, interval=interval, season=season)
+    assert (result.r0**2, result.growth_rate) == pytest.approx((whole.r0, whole.growth_rate), rel=1e-8)
+
+
+def test_published_host_and_vector():
+    """Yang and Zhang (2019), doi:10.3934/dcdsb.2019166."""
+    seasons = (Cosine(period=12, amplitude=0.8, peak=peak) for peak in (0, 3))
+    assert host_and_vector(*seasons, delay=0.5).r0 == pytest.approx(1.615001, rel=1e-4)
+
+
+@pytest.mark.parametrize("rate", [1e-9, 0.1, 0.25, 40])
+def test_delayed_infection_without_a_season(rate):
+    result = threshold(infections=[Infection(source="I", target="I", rate=rate, delay=6)], transitions=[RECOVERY])
+    exact = special.lambertw(rate * 6 * math.exp(1.5)).real / 6 - 0.25
+    assert (result.r0, result.growth_rate) == pytest.approx((4 * rate, exact), rel=1e-12, abs=1e-14)
+
+
+@pytest.mark.parametrize("r0", [1e-30, 0.5, 1, 8])
+def test_a_long_chain_without_a_season(r0):
+    names = [*map(str, range(40)), None]
+    result = threshold(
+        infections=[Infection(source="39", target="0", rate=2 * r0)],
+        transitions=[Transition(source=names[i], target=names[i + 1], rate=2) for i in range(40)],
+    )
+    assert (result.r0, result.growth_rate) == pytest.approx((r0, 2 * (r0 ** (1 / 40) - 1)), rel=1e-11, abs=1e-14 * r0)
+
+
+@pytest.mark.parametrize(("period", "lag"), [(0.5, 0), (0.5, 9), (12, 1), (12, 6), (3000, 0)])
+def test_seasonal_transitions_and_delays_against_matrix_exponentials(period, lag):
+    contact, progress, death = np.array([[2, 0, 0.5, 1.5], [0.2, 1.8, 1, 1], [0, 1, 3, 0]])
+    result = threshold(
+        infections=[
+            Infection(
+                source="I", target="E", rate=0.9, season=Steps(period=period, values=contact), delay=lag * period / 4
+            ),
+            Infection(source="E", target="E", rate=0.05),
+        ],
+        transitions=[
+            Transition(source="E", target="I", rate=0.5, season=Steps(period=period, values=progress)),
+            Transition(source="I", target="E", rate=0.1),
+            Transition(source="I", rate=0.4, season=Steps(period=period, values=death)),
+        ],
+    )
+
+    def excess(r0, rate):
+        now = [
+            np.array([[0.05 / r0 - 0.5 * p, 0.1], [0.5 * p, -0.1 - 0.4 * d]])
+            for p, d in zip(progress, death, strict=True)
+        ]
+        past = [np.array([[0, 0.9 * level / r0], [0, 0]]) for level in contact]
+        if lag:
+            return references.delayed_log_radius(now, past, lag, period / 4, rate)
+        return references.exponential_rate(np.add(now, past), [period / 4] * 4) - rate
+
+    r0 = references.root_near(lambda r0: excess(r0, 0), result.r0)
+    rate = references.root_near(lambda rate: excess(1, rate), result.growth_rate)
+    assert abs(result.r0 / r0 - 1) <= result.error_estimate <= 1e-6
+    assert abs(result.growth_rate - rate) <= result.error_estimate * max(abs(rate), 0.4)
+
+
+def test_seasons_of_different_periods_against_an_ode_solver():
+    fast, slow = Cosine(period=4, amplitude=1), Cosine(period=6, amplitude=0.7, peak=1)
+    result = host_and_vector(fast, slow)
+
+    def rate(r0):
+        def slope(time, y):
+            return np.ravel([[-0.2, 0.35 * fast(time) / r0], [0.5 * slow(time) / r0, -0.3]] @ y.reshape(2, 2))
+
+        end = solve_ivp(slope, (0, 12), np.eye(2).ravel(), "DOP853", rtol=1e-12, atol=1e-14).y[:, -1]
+        return math.log(np.linalg.eigvals(end.reshape(2, 2)).max()) / 12
+
+    assert (rate(result.r0), rate(1)) == pytest.approx((0, result.growth_rate), abs=1e-10)
+
+
+def test_patches_that_drift_beyond_the_range_of_doubles_apart():
+    """Each patch outgrows the other by e^1000 in turn, and they meet only for a moment."""
+
+    def steps(*values):
+        return Steps(period=2001, values=values, starts=[0, 1000, 2000])
+
+    result = threshold(
+        infections=[
+            Infection(source="a", target="a", rate=1000 / 2001, season=steps(1, 0, 0)),
+            Infection(source="b", target="b", rate=1100 / 2001, season=steps(0, 1, 0)),
+            *(Infection(source=x, target=y, rate=1 / 2001, season=steps(0, 0, 1)) for x, y in ("ab", "ba")),
+        ],
+        transitions=[Transition(source=name, rate=0.5) for name in "ab"],
+    )
+    assert result.growth_rate == pytest.approx((1100 + math.log(math.cosh(1))) / 2001 - 0.5, rel=1e-6)
+
+
+def test_r0_and_the_growth_rate_may_come_from_different_strains():
+    result = threshold(
+        infections=[
+            Infection(source="slow", target="slow", rate=0.03, season=Cosine(period=365, amplitude=1)),
+            Infection(source="fast", target="fast", rate=1.5),
+        ],
+        transitions=[Transition(source="slow", rate=0.01), Transition(source="fast", rate=1)],
+    )
+    assert (result.r0, result.growth_rate) == pytest.approx((3, 0.5), rel=1e-8)
+
+
+def test_compartments_that_lead_to_no_infection_are_left_out():
+    result = threshold(
+        infections=[{"source": "I", "target": "I", "rate": 0.1}],
+        transitions=[{"source": "I", "target": "R", "rate": 0.25}],
+    )
+    assert (result.r0, result.growth_rate) == pytest.approx((0.4, -0.15), rel=1e-13)
+    assert "R." in result.notes[0]
+
+
+@pytest.mark.parametrize("infection", [{"target": "dead end", "rate": 3}, {"target": "I", "rate": 0}])
+def test_without_a_loop_of_infection_r0_is_zero(infection):
+    seasonal = Transition(source="I", rate=0.25, season=Steps(period=10, values=[1, 0]))
+    result = threshold(infections=[{"source": "I", **infection}], transitions=[seasonal])
+    assert result.r0 == result.mean_r0 == 0
+    assert result.growth_rate == pytest.approx(-0.25, rel=1e-6)
+
+
+def seasonal(period):
+    return {"source": "I", "target": "I", "rate": 1, "season": Cosine(period=period, amplitude=0.5)}
+
+
+@pytest.mark.parametrize(
+    ("inputs", "message"),
+    [
+        ({"transitions": []}, "'I' leads to infection and has no way out"),
+        ({"transitions": [{"source": "I", "rate": 0}]}, "no way out"),
+        ({"transitions": [{"source": x, "target": y, "rate": 1} for x, y in ("IJ", "JI")]}, "no way out"),
+        ({"transitions": [{"source": "I", "target": "I", "rate": 1}]}, "transitions.0.target"),
+        ({"transitions": [{"source": "I", "rate": -1}]}, "transitions.0.rate"),
+        ({"infections": []}, "infections"),
+        ({"infections": [seasonal(7) | {"delay": math.nan}]}, "infections.0.delay"),
+        ({"infections": [seasonal(7), seasonal(7 * math.pi)]}, "do not repeat together"),
+        ({"infections": [seasonal(7) | {"delay": delay} for delay in range(70)]}, "at most 60"),
+    ],
+)
+def test_refusals(inputs, message):
+    with pytest.raises(InputError, match=message):
+        threshold(**{"infections": [seasonal(7)], "transitions": [RECOVERY]} | inputs)
