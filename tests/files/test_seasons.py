@@ -181,3 +181,8 @@ def test_day_first_settles_the_order(save):
 def test_calendar_refusals(save, content, words):
     with pytest.raises(InputError, match=r"data\.csv.*" + words):
         Calendar(file=save(content), level=0.6)
+
+
+def test_another_regions_levels_are_not_times(save):
+    path = save("north,south\n1.2,0.5\n0.9,1\n0.7,1.5\n1.1,1\n")
+    assert Steps(period=4, file=path, column="south").values == (0.5, 1, 1.5, 1)

@@ -39,7 +39,7 @@ NAME = "grippe (été), 1"
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("studies") / "a b é", switches=SWITCHES, **{NAME: REGIONS})
-    project.write("regions.csv", f'north,"{NASTY}"\n1,4\n2,1\n5,1\n')
+    project.write("regions.csv", f'north,"{NASTY}"\n0.9,4\n1.5,1\n0.6,1\n')
     project.epitempo("run", f"{NAME}.yaml", "switches.yaml")
     return project
 

@@ -170,6 +170,8 @@ def _merit(column: Column, reader: Reader) -> Merit | None:
         return Merit(not (named and whole), labels.REPEATED, False) if slipped or (named and whole) else None
     if not (whole or max(times) > 1 or (named and spacing.rank == labels.EVEN)):
         return None  # probabilities
+    if not (whole or named or times == sorted(times)):
+        return None  # levels, such as another region's
     regular = spacing.step == 1 or (len(times) > 2 and (spacing.rank <= labels.SHUFFLED or spacing.step < 1))
     return Merit(not named, spacing.rank, spacing.step != 1) if named or (regular and 2 * distinct >= span) else None
 
