@@ -28,6 +28,7 @@ MAX_SWING, HARMLESS_SWING = 0.15, 4.0  # terms alternate if a step's rates vary 
 TRUNCATION = 1e-15  # the last term of a series, relative to its sum
 MAX_TERMS = 4000  # several times what MAX_GROWTH can need
 MIN_MARGIN = 12  # states kept beyond those above the floors, for the distribution to move into
+LANES, PAGE = 8, 512  # doubles in a cache line and a page; the series runs faster when its window is whole lines
 LEAST_BIRTH = 1e-14  # of a piece's births, the share granted at once to a tail that a dry spell has emptied
 
 # Rows of the work array. The series needs its last three terms, and their sum weighted by R twice over.
@@ -51,7 +52,10 @@ def _advance(
     y: Floats, widths: Floats, cubics: Floats, repeats: int, low_floor: float, high_floor: float
 ) -> tuple[float, float]:
     N = len(y) - 2
-    work = np.empty((ROWS, N + 2))
+    length = (N // PAGE + 1) * PAGE + 5 * LANES  # staggered, since rows a whole page apart compete for the cache
+    memory = np.empty(ROWS * length + LANES)
+    skip = (LANES - 1 - np.int64(memory.ctypes.data) // 8) % LANES  # so that state 1 begins a vector
+    work = memory[skip : skip + ROWS * length].reshape(ROWS, length)
     first, last, margin = 1, N, MIN_MARGIN
     deep = math.inf if high_floor == -math.inf else SHALLOW
     log_hazard, survival, area = -math.inf, 1.0, 0.0
@@ -68,7 +72,7 @@ def _advance(
                 y[first], first = -math.inf, first + 1
             while y[last] < high_floor:
                 y[last], last = -math.inf, last - 1
-            lo, hi = max(first - margin, 1), min(last + margin, N)
+            lo, hi = 1 + max(first - margin - 1, 0) // LANES * LANES, min(last + margin, N)
             _scale(y, work, lo, hi, last, low_floor, high_floor)
             r0 = c[0] + done * (c[1] + done * (c[2] + done * c[3]))
             r1, r2 = c[1] + done * (2 * c[2] + 3 * done * c[3]), c[2] + 3 * done * c[3]
@@ -160,10 +164,10 @@ def _sum_series(
 
     With R = Σ rⱼ (t/h)ʲ the terms obey (k + 1) uₖ₊₁ = (Λh + hD) uₖ + hB Σⱼ rⱼ uₖ₋ⱼ.
     """
-    for row in range(TERMS + 1, ROWS):
-        for n in range(lo - 1, hi + 2):
+    end = hi + 1 + (lo - hi - 1) % LANES
+    for row in range(ROWS):
+        for n in range(hi + 1 if row <= TERMS else lo - 1, end + 1):
             work[row, n] = 0.0
-    work[TERMS, hi + 1] = 0.0
     for n in range(lo, hi + 1):
         work[SUM, n], work[WEIGHTED, n] = work[TERMS, n], r0 * work[TERMS, n]
         work[DEATH, n] = shift / h - work[DEATH, n]
@@ -177,7 +181,7 @@ def _sum_series(
         lost_term = (shift * lost_term + (h * u[1] if lo == 1 else 0.0)) / k
         lost, lost_area = lost + lost_term, lost_area + area_term
         factor = h / k
-        for i in range(np.uint64(lo), np.uint64(hi + 1)):
+        for i in range(np.uint64(lo), np.uint64(end)):
             term = factor * (
                 stay[i] * u[i]
                 + from_above[i] * u[i + one]
