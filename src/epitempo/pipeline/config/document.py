@@ -22,6 +22,8 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _WHOLE = re.compile(r"[-+]?\d[\d_]{0,30}", re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
+# In Windows-1252 an accent stands among plain letters. A run of them, or a piece of UTF-8, is some other encoding.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]")
 
 
 def scalar(text: str) -> object:
@@ -48,7 +50,8 @@ class Document:
         except yaml.MarkedYAMLError as error:
             marks = [mark.line + 1 for mark in (error.problem_mark, error.context_mark) if mark]
             context = f" {error.context} from line {marks[-1]}" if error.context else ""
-            remedy = "check the indentation (spaces, not tabs), brackets and quotes"
+            shown = "".join(text.splitlines()[marks[0] - 1 : marks[0]])
+            remedy = f"check the indentation (spaces, not tabs), brackets and quotes, near {shown[:60]!r}"
             raise self._refusal(marks[0], f"not YAML: {error.problem}{context}; {remedy}") from None
         except (yaml.YAMLError, UnicodeError):
             raise InputError(f"{name}: not a text file; give a study in YAML") from None
@@ -67,6 +70,9 @@ class Document:
         try:
             text = content.decode("utf-16" if wide else "utf-8-sig")
         except UnicodeError:
+            if doubt := _NOT_WESTERN.search(content):
+                line = content.count(b"\n", 0, doubt.start()) + 1
+                raise InputError(f"{path}, line {line}: its encoding cannot be told; save it as UTF-8") from None
             text = content.decode("cp1252", "replace")
         return cls(text, str(path))
 

@@ -11,6 +11,7 @@ from typing import Any
 from epitempo.errors import InputError, Key, dotted
 
 MAX_POINTS = 2_000_000
+MAX_KEYS = 1000  # setting them takes time in their square
 SCENARIO_READER = "epitempo.files.scenarios"
 
 Point = dict[str, Any]
@@ -20,6 +21,9 @@ class Points:
     """Each scenario crossed with the grid, the last axis fastest. `folder` is where the study's file is."""
 
     def __init__(self, definition: dict[str, Any], folder: Path) -> None:
+        listed = definition["scenarios"] if isinstance(definition.get("scenarios"), list) else []
+        if max(map(len, [definition.get("parameters", {}), definition.get("grid", {}), *listed])) > MAX_KEYS:
+            raise InputError(f"it sets over {MAX_KEYS:,} inputs; no question has so many")
         self.parameters = nested(definition.get("parameters", {}).items())
         self.scenarios = definition.get("scenarios")
         self.rows: list[Any] = self.scenarios or [{}]

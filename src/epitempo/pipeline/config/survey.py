@@ -45,7 +45,7 @@ def survey(definition: dict[str, Any], folder: Path, settings: Settings, documen
         question = catalog.find(definition["question"])
         points = Points(definition, folder)
     except InputError as error:
-        own_key = error.key[0] in ("question", "grid", "scenarios")
+        own_key = error.key[:1] in (("question",), ("grid",), ("scenarios",))
         raise document.blame(error, (*under, *error.key) if own_key else (*under, "parameters")) from None
 
     files = [points.scenarios] if isinstance(points.scenarios, str) else []
