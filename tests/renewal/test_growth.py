@@ -56,6 +56,7 @@ def test_fixed_latency_without_a_season():
         (1, 0.5, 0, 1000, 0.3, 1.3),
         (2.6, 1.3, 0, 365, 1, 0.7),
         (3, 5, 0, 60, 0.6, 1.4),  # a density that is infinite at 0
+        (1, 1.7, 0, 1, 0.3, 8),  # growth by hundreds of e-folds a generation
         (3, 6, 0.5, 7, 0.8, 0.05),  # a decline within 1e-5 of the fastest that the tail allows
         (1, 0.05, 0, 1.02, 0.7, 2),  # near resonance
     ],

@@ -11,7 +11,7 @@ from epitempo.models.renewal.density import NODES, WEIGHTS, Density
 from epitempo.models.renewal.loops import ORDER
 from epitempo.result import Booleans, Floats, Integers
 
-MAX_EDGES = 3_000_000  # with the next, keeps a solve within about 700 MB
+MAX_EDGES = 2_500_000  # with the next, keeps a solve within 1 GB
 MAX_BLOCKS = 200_000
 BATCH = 20_000  # quadrature cells evaluated at once
 GRAIN = 2.0**-46  # of the period: lengths that agree to this share a block

@@ -1,5 +1,6 @@
 """How far back each panel must look. On a fine mesh, following every wait to its end would cost panels²."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from epitempo.models.renewal.network import Network
 from epitempo.result import Floats
 
 SMALL = 160  # panels on which every wait is simply followed to its horizon
+MAX_TURNS = 32  # periods in a horizon beyond which the season is too fast to make any wait negligible
 RUNGS = 100  # waits tried, in geometric steps
 NEAREST = 128  # panels followed while the mesh is still too coarse to tell
 
@@ -30,12 +32,12 @@ def reaches(network: Network, mesh: Floats, profile: Profile | None, margin: flo
             continue
         horizon = wait.horizon(period)
         found[index] = np.full(panels, horizon)
-        if panels <= SMALL or wait.bounded or delay + horizon > 2 * period:
+        if panels <= SMALL or wait.bounded or delay + horizon > MAX_TURNS * period:
             continue
         if profile is None:
             found[index] = _nearest(mesh, wait).clip(max=horizon)
             continue
-        turns = np.arange(-2, 1)[:, None]
+        turns = np.arange(-math.ceil((delay + horizon) / period), 1)[:, None]
         starts = np.ravel(profile.mesh[:-1] + turns * period)
         past = np.ravel(profile.logs[:, source] + turns * profile.rise)
         own = profile.logs[np.searchsorted(profile.mesh, mesh[:-1], side="right") - 1, target]

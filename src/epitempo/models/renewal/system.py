@@ -85,6 +85,8 @@ class System:
         blocks = found.blocks[found.kinds[own]] * np.exp(found.logs[own])[:, None, None]
         self.local[found.targets[own], lag.target, :, lag.source] -= blocks
         self.edges.append(self._between(lag.source, lag.target, found.only(~own)))
+        if sum(len(part.logs) for part in self.edges) > edges.MAX_EDGES:
+            raise TooLarge(f"it needs more than {edges.MAX_EDGES:,} pairs of panels")
 
     def too_steep(self, log_r0: float) -> Booleans:
         """Divide the infections by R, and find the panels in which the epidemic then outgrows a polynomial."""
