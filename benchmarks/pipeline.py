@@ -16,7 +16,17 @@ from timing import Row, measured
 
 import epitempo
 
-PARAMETERS = {"interval": {"shape": "gamma", "mean": 2.6, "sd": 1.3}, "season": {"shape": "cosine", "period": 365}}
+# The first solves so quickly that the pipeline's own cost shows; the second is what users bring.
+MODELS: dict[str, dict[str, Any]] = {
+    "bacaer2007's model": {
+        "interval": {"shape": "exponential", "mean": 0.12, "shift": 0.25},
+        "season": {"shape": "cosine", "period": 1},
+    },
+    "a yearly season": {
+        "interval": {"shape": "gamma", "mean": 2.6, "sd": 1.3},
+        "season": {"shape": "cosine", "period": 365},
+    },
+}
 AMPLITUDES = 100
 MAX_MEMORY_MB = 1000
 
@@ -45,49 +55,48 @@ def memory(folder: Path) -> int:
     return max(job["peak_memory_mb"] for job in jobs(folder))
 
 
-def study(folder: Path, points: int) -> float:
+def study(folder: Path, model: dict[str, Any], points: int) -> float:
     grid = {
         "mean_r0": {"from": 1, "to": 3, "count": points // AMPLITUDES},
         "season.amplitude": {"from": 0, "to": 0.8, "count": AMPLITUDES},
     }
     folder.mkdir()
-    (folder / "sweep.yaml").write_text(json.dumps({"question": "growth", "parameters": PARAMETERS, "grid": grid}))
+    (folder / "sweep.yaml").write_text(json.dumps({"question": "growth", "parameters": model, "grid": grid}))
     return seconds(folder, "-m", "epitempo", "run", "sweep.yaml", "--cores", "2")
 
 
-def loop(points: int) -> float:
+def loop(model: dict[str, Any], points: int) -> float:
     began = time.perf_counter()
     for mean_r0 in np.linspace(1, 3, points // AMPLITUDES).tolist():
         for amplitude in np.linspace(0, 0.8, AMPLITUDES).tolist():
-            season = PARAMETERS["season"] | {"amplitude": amplitude}
-            epitempo.growth(mean_r0=mean_r0, interval=PARAMETERS["interval"], season=season)
+            season = model["season"] | {"amplitude": amplitude}
+            epitempo.growth(mean_r0=mean_r0, interval=model["interval"], season=season)
     return time.perf_counter() - began
 
 
 def studies(folder: Path, start: float) -> list[Row]:
-    loop(AMPLITUDES)  # compile
-    plain, small, large = loop(10_000), study(folder / "small", 10_000), study(folder / "large", 100_000)
-    allowed, peak = 0.6 * plain + 4 * start, memory(folder / "large")
-    return [
-        Row(
-            "A 10,000-point `growth` study through `epitempo run`, two cores",
-            measured(small),
-            "a plain loop, one core; Snakemake's start",
-            f"{measured(plain)}; {measured(start)}",
-            f"{small / allowed:.2f} of the allowance",
-            "0.6× the loop plus four starts",
-            small <= allowed,
-        ),
-        Row(
-            "That study at 100,000 points",
-            measured(large),
-            "10,000 points",
-            measured(small),
-            f"{large / small:.1f}× the time; {peak} MB",
-            "11×; 1 GB a job",
-            large <= 11 * small and peak <= MAX_MEMORY_MB,
-        ),
-    ]
+    found, taken = [], []
+    for index, (name, model) in enumerate(MODELS.items()):
+        loop(model, AMPLITUDES)  # compile
+        plain = loop(model, 10_000)
+        taken.append(study(folder / str(index), model, 10_000))
+        allowed = 0.6 * plain + 4 * start
+        found.append(
+            Row(
+                f"A 10,000-point `growth` study of {name} through `epitempo run`, two cores",
+                measured(taken[-1]),
+                "a plain loop on one core; Snakemake's start",
+                f"{measured(plain)}; {measured(start)}",
+                f"{taken[-1] / allowed:.2f} of the target",
+                "0.6× the loop plus four starts",
+                taken[-1] <= allowed,
+            )
+        )
+    small, large = taken[0], study(folder / "large", next(iter(MODELS.values())), 100_000)
+    peak = memory(folder / "large")
+    result, met = f"{large / small:.1f}× the time; {peak} MB", large <= 11 * small and peak <= MAX_MEMORY_MB
+    work = "The first of those at 100,000 points"
+    return [*found, Row(work, measured(large), "10,000 points", measured(small), result, "11×; 1 GB a job", met)]
 
 
 def reproduction(folder: Path, start: float) -> list[Row]:
@@ -103,7 +112,9 @@ def reproduction(folder: Path, start: float) -> list[Row]:
     warm_folder = folder.with_name("warm")
     warm = seconds(warm_folder, *run, **cache)
     solving = sum(job["seconds"] for job in jobs(warm_folder) if job["rule"] == "solve")
-    shares = f"compiling {spent['solve'] - solving:.0f} s, figures {spent['figure']:.0f} s, other {spent['other']:.0f} s"
+    shares = (
+        f"compiling {spent['solve'] - solving:.0f} s, figures {spent['figure']:.0f} s, other {spent['other']:.0f} s"
+    )
     return [
         Row(
             "The whole reproduction from cold, two cores",
