@@ -1,4 +1,4 @@
-"""What a release stored keeps opening. Each folder here was written by the first release of its format: never edit one."""
+"""What a release stored keeps opening. Each folder here is a sample of one format version: never edit one."""
 
 import json
 import shutil
