@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from epitempo import __version__
-from epitempo.cli.run import run
+from epitempo.cli.run import INTERRUPTED, run
 from epitempo.cli.solve import solve
 from epitempo.errors import InputError, SolverError
 from epitempo.pipeline.text import printable
@@ -25,6 +25,8 @@ class _PlainErrors(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise
+        except KeyboardInterrupt:
+            raise SystemExit(INTERRUPTED) from None
         except (InputError, SolverError) as error:
             raise click.ClickException(printable(error)) from None
         except OSError as error:

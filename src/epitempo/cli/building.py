@@ -12,7 +12,10 @@ from threading import Event, Thread
 from typing import TextIO
 
 import click
+from rich import progress
+from rich.console import Console
 
+from epitempo.cli.run import INTERRUPTED
 from epitempo.errors import InputError
 from epitempo.pipeline import environment
 from epitempo.pipeline.ledger import Ledger
@@ -21,7 +24,6 @@ from epitempo.pipeline.run import Run
 from epitempo.pipeline.step import LOGS, REPORT, RESULTS
 from epitempo.pipeline.text import counted, printable
 
-INTERRUPTED = 130
 SHOWN_FAILURES = 8
 FULL_DISK = 2**20  # free bytes below which a failure is put down to the disk
 
@@ -30,7 +32,8 @@ def build(
     studies: list[Path], directory: Path, cores: int, profile: str | None, dry_run: bool, flags: list[str]
 ) -> int:
     """Returns the exit status."""
-    plan = Plan.of(studies, directory)
+    with Console(stderr=True).status("Checking every point"):
+        plan = Plan.of(studies, directory)
     for warning in plan.warnings:
         _say(f"Warning: {warning}", err=True)
     if dry_run:
@@ -99,9 +102,6 @@ def _progress(plan: Plan, terminal: TextIO) -> Iterator[None]:
     if not (stale and terminal.isatty()):
         yield
         return
-    from rich import progress
-    from rich.console import Console
-
     columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.MofNCompleteColumn()
     bar = progress.Progress(
         *columns, progress.TimeElapsedColumn(), console=Console(file=terminal), transient=True, redirect_stderr=False

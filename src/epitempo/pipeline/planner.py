@@ -93,7 +93,7 @@ class Planner:
         for index, (start, stop, seconds) in enumerate(found.chunks):
             share = {"question": sweep.question, "points": [start, stop]}
             fields = {"inputs": [grid], "outputs": [chunks[index]], "hints": {"seconds": seconds}}
-            self._add("solve", f"{name}/{index:04}", share, model, seeds=found.seeds[:100], **fields)
+            self._add("solve", f"{name}/{index:04}", share, model, **fields)
         solver = model, f"{STAGES}.solve"
         fields = {"files": found.files, "inputs": [grid, *chunks], "outputs": [data], "hints": hints}
         self._add("merge", name, definition, *solver, seeds=found.seeds, **fields)
