@@ -41,7 +41,8 @@ class Ledger:
     def restore(self) -> None:
         """Write out the manifest's entries, before a run replaces it."""
         records = filter(None, map(self.record, filter(is_inside, self._gathered("steps"))))
-        for entry in [*records, *self.sections().values()]:
+        entries: list[Record | Section] = [*records, *self.sections().values()]
+        for entry in entries:
             self.keep(entry)
 
     def forget(self, step: str) -> None:
@@ -78,7 +79,9 @@ def parsed(kind: type[T], stored: Any) -> T | None:
             expected: Any = getattr(field.type, "__origin__", field.type)
             if not isinstance(getattr(entry, field.name), (int, float) if expected is float else expected):
                 return None
-        paths = [entry.id, *entry.inputs, *entry.outputs, *entry.code] if isinstance(entry, Record) else entry.steps
+        paths: list[str] = (
+            [entry.id, *entry.inputs, *entry.outputs, *entry.code] if isinstance(entry, Record) else entry.steps
+        )
         if all(map(is_inside, [entry.name, *paths])):
             return entry
     return None
