@@ -59,9 +59,10 @@ class Inputs(BaseModel, metaclass=_PlainErrors):
     @classmethod
     def parse(cls, values: Mapping[str, object]) -> Self:
         try:
-            return cls.model_validate(values)
+            parsed: Self = cls.__pydantic_validator__.validate_python(values)  # model_validate, less its overhead
         except ValidationError as error:
             raise _in_plain_words(cls, error) from None
+        return parsed
 
 
 def by_shape(shapes: Mapping[str, type[Inputs]], value: object) -> Inputs:

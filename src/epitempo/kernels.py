@@ -17,6 +17,7 @@ from typing import Any, TypeVar, overload
 import llvmlite.binding
 import numba
 from numba.core import caching, compiler_lock
+from numba.core.runtime import rtsys
 
 from epitempo import locks, sources
 
@@ -112,3 +113,13 @@ class _Storage(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _Storage
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        """Numba would first fill its compiler's tables, importing SciPy on the way, which takes 0.3 s.
+
+        Compiled code needs only the runtime, provided that it hashes no text.
+        """
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+        return None

@@ -32,8 +32,9 @@ class Result:
     """Why a quantity is missing, and how each file was read."""
 
     def __post_init__(self) -> None:
+        array = np.ndarray  # looked up once: NumPy's attributes are slow to fetch
         for value in vars(self).values():
-            if type(value) is np.ndarray:
+            if type(value) is array:
                 value.flags.writeable = False
 
     def to_dict(self) -> dict[str, Any]:

@@ -18,12 +18,12 @@ MAX_STEPS = 300
 HARMONICS = 256  # kept of a season that has no last one
 
 
+@np.errstate(all="ignore")
 def log_laplace(interval: Distribution, rate: float) -> tuple[float, float]:
     """log E[e^(−rate·X)] and minus its derivative, by a step off the real axis; the log is infinite on overflow."""
     room = rate - interval._abscissa()
     step = 1e-8 * min(1 / (interval._moments()[0] or 1), room or math.inf)
-    with np.errstate(all="ignore"):
-        value = complex(interval._laplace(complex(rate, step)))
+    value = complex(interval._laplace(complex(rate, step)))
     if not 1e-290 < value.real < 1e290:
         return -math.inf if rate > 0 else math.inf, math.nan
     log = cmath.log(value)
@@ -59,13 +59,14 @@ def second_order(
         powers = [season.amplitude**2 / 2]
     else:
         powers = (2 * np.abs(season._harmonics(len(season._packed().cos) or HARMONICS)[1:]) ** 2).tolist()
-    frequencies = np.arange(1, len(powers) + 1) * (2j * math.pi / season.period)
+    count, omega = len(powers), 2 * math.pi / season.period
+    rates = (0.0,) if mean_rate is None else (0.0, mean_rate)
+    transforms = interval._laplace([complex(rate, n * omega) for rate in rates for n in range(1, count + 1)]).tolist()
 
-    def effect(factor: float, rate: float) -> float:
-        phis = interval._laplace(rate + frequencies).tolist()
+    def effect(factor: float, phis: list[complex]) -> float:
         return sum(power * (phi / (1 / factor - phi or 1e-300)).real for power, phi in zip(powers, phis, strict=True))
 
-    r0 = mean_r0 * (1 + effect(1, 0))
+    r0 = mean_r0 * (1 + effect(1, transforms[:count]))
     if mean_rate is None:
         return r0, None
-    return r0, mean_rate + effect(mean_r0, mean_rate) / log_laplace(interval, mean_rate)[1]
+    return r0, mean_rate + effect(mean_r0, transforms[count:]) / log_laplace(interval, mean_rate)[1]

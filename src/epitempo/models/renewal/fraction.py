@@ -33,9 +33,11 @@ WIDEST = 14  # e-folds of y beyond which trying is a waste of time
 
 def evaluate(divisor: float, phi: list[complex], amplitude: float) -> tuple[float, list[complex]]:
     """φ₀ times (left side − right side) for φₙ = phi[n]/divisor, and the ratios yₙ/yₙ₋₁ from the last one back."""
-    ratio, ratios, half = 0j, [], amplitude / 2
+    # Python is much quicker when both operands are complex.
+    ratio, ratios, half, whole = 0j, [], amplitude / 2 + 0j, divisor + 0j
     for value in phi[:0:-1]:
-        ratio = half * value / (divisor - value * (1 + half * ratio) or 1e-300)
+        part = half * value
+        ratio = part / (whole - value - part * ratio or 1e-300)
         ratios.append(ratio)
     return 1 - phi[0].real / divisor * (1 + amplitude * ratio.real), ratios
 
@@ -51,7 +53,7 @@ def log_factor(interval: Distribution, season: Cosine, rate: float, guess: float
 
     def phi(log: float, depth: int) -> tuple[float, list[complex]]:
         if depth not in transforms:
-            transforms[depth] = interval._laplace(rate + _frequencies(season.period, depth)).tolist()
+            transforms[depth] = interval._laplace(complex(rate) + _frequencies(season.period, depth)).tolist()
         return math.exp(log), transforms[depth]
 
     return _Equation(phi, season.amplitude, 1.0).solve(guess)
@@ -59,7 +61,7 @@ def log_factor(interval: Distribution, season: Cosine, rate: float, guess: float
 
 def growth_rate(interval: Distribution, season: Cosine, mean_r0: float, guess: float) -> Estimate:
     def phi(rate: float, depth: int) -> tuple[float, list[complex]]:
-        return 1 / mean_r0, interval._laplace(rate + _frequencies(season.period, depth)).tolist()
+        return 1 / mean_r0, interval._laplace(complex(rate) + _frequencies(season.period, depth)).tolist()
 
     unit = 1 / interval._moments()[0]
     found = _Equation(phi, season.amplitude, unit, interval._abscissa()).solve(guess)
@@ -80,19 +82,19 @@ class _Equation:
     floor: float = -math.inf
     depth: int = 0
 
+    @np.errstate(all="ignore")
     def solve(self, guess: float) -> Estimate:
         """The largest root, with its error in `unit`s."""
-        with np.errstate(all="ignore"):
-            for depth in DEPTHS:
-                self.depth = depth
-                root, rounding, cut = self._polish(guess)
-                if rounding == math.inf:
-                    root, rounding, cut = self._polish(self._bisect(guess))
-                if rounding + cut < SMOOTH / 10:
-                    return Estimate(root, rounding + cut)
-                if SMOOTH / 10 < rounding < math.inf or (rounding == math.inf and self.depth > DEPTHS[1]):
-                    break
-                guess = root if rounding < math.inf else guess
+        for depth in DEPTHS:
+            self.depth = depth
+            root, rounding, cut = self._polish(guess)
+            if rounding == math.inf:
+                root, rounding, cut = self._polish(self._bisect(guess))
+            if rounding + cut < SMOOTH / 10:
+                return Estimate(root, rounding + cut)
+            if SMOOTH / 10 < rounding < math.inf or (rounding == math.inf and self.depth > DEPTHS[1]):
+                break
+            guess = root if rounding < math.inf else guess
         raise SolverError(
             "the continued fraction cannot vouch for its root: infections vary too much over the period for double "
             "precision. Leave out `method`"
@@ -143,7 +145,10 @@ class _Equation:
 def _extent(ratios: list[complex]) -> tuple[float, float, float]:
     """For y with mean 1: a bound below y, the sum of its coefficients' sizes, and the size of the last."""
     y = list(accumulate(reversed(ratios), mul, initial=1 + 0j))
-    sizes = [math.hypot(value.real, value.imag) for value in y]
+    try:
+        sizes = list(map(abs, y))
+    except OverflowError:
+        return -math.inf, math.inf, math.inf
     total = 2 * sum(sizes) - 1
     if total < 1.9:
         return 2 - total, total, sizes[-1]

@@ -57,6 +57,33 @@ def add_moments(moments: Floats, owners: Integers, places: Floats, masses: Float
 
 
 @kernel(fastmath={"contract"})
+def invert(matrices: Floats) -> None:
+    """Overwrite each matrix with its inverse, by Gauss–Jordan elimination with partial pivoting."""
+    size = matrices.shape[1]
+    pivots, row = np.zeros(size, np.int64), np.zeros(size)
+    for a in matrices:
+        for k in range(size):
+            pivot = k
+            for i in range(k + 1, size):
+                if abs(a[i, k]) > abs(a[pivot, k]):
+                    pivot = i
+            pivots[k], scale = pivot, 1 / a[pivot, k]
+            a[pivot, k] = 1.0
+            for j in range(size):
+                row[j], a[pivot, j] = scale * a[pivot, j], a[k, j]
+            for i in range(size):
+                factor, a[i, k] = a[i, k], 0.0
+                if factor != 0:
+                    for j in range(size):
+                        a[i, j] -= factor * row[j]
+            for j in range(size):
+                a[k, j] = row[j]
+        for k in range(size - 1, -1, -1):  # rows swapped in a matrix are columns swapped in its inverse
+            for i in range(size):
+                a[i, k], a[i, pivots[k]] = a[i, pivots[k]], a[i, k]
+
+
+@kernel(fastmath={"contract"})
 def sweep(
     backward: bool,
     firsts: Integers,

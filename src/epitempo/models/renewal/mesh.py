@@ -32,7 +32,10 @@ def first(network: Network, breaks: Floats) -> Floats:
         mesh = np.append(breaks[: -1 : math.ceil((len(breaks) - 1) / MAX_BREAKS_WITH_WAITS)], breaks[-1])
     waves = max(len(season._packed().cos) * network.period / season.period for season in network.seasons)
     panels = max(np.clip(network.period / (GENERATIONS_A_PANEL * network.generation), *FIRST_PANELS), waves)
-    while (wide := np.diff(mesh) > 1.001 * network.period / panels).any():
+    widest = 1.001 * network.period / panels
+    if len(breaks) == 2:  # with no break to cut at, every panel is halved alike
+        return np.linspace(0, network.period, 2 ** math.ceil(math.log2(network.period / widest)) + 1)
+    while (wide := np.diff(mesh) > widest).any():
         mesh = split(mesh, wide, breaks)
     return mesh
 

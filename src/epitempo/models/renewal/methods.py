@@ -1,7 +1,6 @@
 """The choice of method for `growth` under a season."""
 
 import math
-from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 
 from epitempo.distribution import Distribution
@@ -24,8 +23,11 @@ class Solver:
     def log_factor(self, rate: float, guess: float) -> Estimate:
         """The log of the spectral radius at `rate`, for a mean R0 of 1."""
         if cosine := self.cosine_to_try():
-            with self._excusing():
+            try:
                 return self._by("continued_fraction", fraction.log_factor(self.interval, cosine, rate, guess))
+            except SolverError:
+                if self.method != "auto":
+                    raise
         if self.method == "fourier":
             from epitempo.models.renewal import fourier
 
@@ -37,12 +39,16 @@ class Solver:
     def growth_rate(self, mean_r0: float, r0: float, near: tuple[float, float | None]) -> Estimate:
         """`near` is an approximate R0 and growth rate."""
         floor = self.interval._abscissa()
-        guess = max(math.log(r0) / self.interval._moments()[0], floor / 2)
         if near[1] is not None and near[1] > floor and 0.9 < near[0] / r0 < 1.1:
             guess = near[1]
+        else:
+            guess = max(math.log(r0) / self.interval._moments()[0], floor / 2)
         if cosine := self.cosine_to_try():
-            with self._excusing():
+            try:
                 return self._by("continued_fraction", fraction.growth_rate(self.interval, cosine, mean_r0, guess))
+            except SolverError:
+                if self.method != "auto":
+                    raise
         if self.method == "fourier":
             from epitempo.models.renewal import fourier
 
@@ -56,9 +62,6 @@ class Solver:
             return None
         hopeful = self.method == "auto" and fraction.may_serve(self.interval, self.season)
         return self.season if hopeful or self.method == "continued_fraction" else None
-
-    def _excusing(self) -> AbstractContextManager[None]:
-        return suppress(SolverError) if self.method == "auto" else nullcontext()
 
     def _by(self, method: str, found: Estimate) -> Estimate:
         if method not in self.used:

@@ -23,6 +23,7 @@ from epitempo.result import Booleans, Floats, Integers
 MAX_ENTRIES = 16_000_000  # in the panels' own matrices, of which four copies are held: 512 MB
 SAFETY = 10  # past a kink the coefficients fall slowly, so those left out outweigh the last two kept
 STEEPEST = 9.0  # e-folds of growth that one panel can follow
+LAPACK_ABOVE = 50  # rows of a matrix, up to which plain loops invert it faster
 
 # x′ tested against each polynomial, with the value at the panel's start taken from upwind.
 _roots, _row, _column = np.sqrt(2 * np.arange(ORDER) + 1), *np.indices((ORDER, ORDER))
@@ -98,7 +99,7 @@ class System:
             self.linked = (local != 0).any(axis=2).any(axis=3)
             for _ in range((self.stages - 2).bit_length()):
                 self.linked = self.linked @ self.linked
-            self.inverses = np.asarray(np.linalg.inv(local.reshape(-1, size, size)), np.float64)
+            self.inverses = _inverted(local.reshape(-1, size, size))
         response = self.inverses[:, :, ::ORDER].sum(axis=2).reshape(self.panels, self.stages, ORDER)
         return ~(np.abs(response @ AT_END) < STEEPEST * response[:, :, 0]).all(axis=1)
 
@@ -179,6 +180,14 @@ def _march(sweep: Callable[[Floats, Floats], None], values: Floats, scales: Floa
     values, scales = values.copy(), scales.copy()
     sweep(values, scales)
     return values, scales
+
+
+def _inverted(matrices: Floats) -> Floats:
+    """The inverses; `matrices` may be overwritten."""
+    if matrices.shape[1] > LAPACK_ABOVE:
+        return np.asarray(np.linalg.inv(matrices), np.float64)
+    loops.invert(matrices)
+    return matrices
 
 
 def _transposed(matrices: np.ndarray) -> np.ndarray:

@@ -77,10 +77,11 @@ class ResponseInputs(QuestionInputs):
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
+        values = vars(self)
         for name in ("birth", "death", "recovery", "transmission", "sensitivity"):
-            if (value := getattr(self, name)) and not SMALLEST <= value <= LARGEST:
+            if not SMALLEST <= (value := values[name]) <= LARGEST and value:
                 raise InputError(f"{value:g} {OUT_OF_RANGE}", name)
-        for stage in in_series(self.spread)[1]:
+        for stage in in_series(self.spread)[1] if self.spread else ():
             for name in ("mean", "sd", "high", "step"):
                 if not SMALLEST <= (value := getattr(stage, name, 1.0)) <= LARGEST:
                     raise InputError(f"{name} {value:g} {OUT_OF_RANGE}", "spread")
@@ -118,8 +119,11 @@ class ResponseInputs(QuestionInputs):
         return (delay + self._longest_wait()) * linear.top_frequency() if linear.A else 0.0
 
     def _refuse_long(self, delay: float, name: str) -> None:
+        wait = self._longest_wait()
+        # Since A < μ + γ and C + Aμ < βb, most delays pass without the steady state.
+        if 2 * (delay + wait) * (self._exit_rate() + math.sqrt(self.transmission * self.birth)) < MAX_RADIANS:
+            return
         if (radians := self._radians(delay)) > MAX_RADIANS:
-            wait = self._longest_wait()
             longest = (delay + wait) * MAX_RADIANS / radians
             value, key = (f"{delay:g}", name) if delay >= wait else (f"its mean plus sd, {wait:g},", "spread")
             raise InputError(f"{value} is too long; at these rates keep {name} plus spread below {longest:.3g}", key)

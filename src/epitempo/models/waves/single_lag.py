@@ -87,8 +87,8 @@ def analyse(
         low, high, step = low - step, low, 2 * step
         count, first, last = _nyquist(A, B, C, mu, tau, low)
 
-    for _ in range(12):
-        for _ in range(12):
+    for _ in range(18):
+        for _ in range(8):
             middle = (low + high) / 2
             count, a, b = _nyquist(A, B, C, mu, tau, middle)
             if count == 0:

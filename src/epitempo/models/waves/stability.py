@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
@@ -57,7 +57,8 @@ class Stability(Result):
     """Its imaginary part, at least 0: the angular frequency of that disturbance."""
 
 
-class _Spectrum(NamedTuple):
+@dataclass(slots=True)
+class _Spectrum:
     unstable: int
     root: complex | None
     error: float
