@@ -76,14 +76,14 @@ def loop(model: dict[str, Any], points: int) -> float:
 
 def studies(folder: Path, start: float) -> list[Row]:
     found, taken = [], []
-    for index, (name, model) in enumerate(MODELS.items()):
+    for (name, model), points in zip(MODELS.items(), (10_000, 2_000), strict=True):
         loop(model, AMPLITUDES)  # compile
-        plain = loop(model, 10_000)
-        taken.append(study(folder / str(index), model, 10_000))
+        plain = loop(model, points)
+        taken.append(study(folder / str(points), model, points))
         allowed = 0.6 * plain + 4 * start
         found.append(
             Row(
-                f"A 10,000-point `growth` study of {name} through `epitempo run`, two cores",
+                f"A {points:,}-point `growth` study of {name} through `epitempo run`, two cores",
                 measured(taken[-1]),
                 "a plain loop on one core; Snakemake's start",
                 f"{measured(plain)}; {measured(start)}",
