@@ -100,7 +100,7 @@ def test_seasons_of_different_periods_against_an_ode_solver():
             return np.ravel([[-0.2, 0.35 * fast(time) / r0], [0.5 * slow(time) / r0, -0.3]] @ y.reshape(2, 2))
 
         end = solve_ivp(slope, (0, 12), np.eye(2).ravel(), "DOP853", rtol=1e-12, atol=1e-14).y[:, -1]
-        return math.log(np.linalg.eigvals(end.reshape(2, 2)).max()) / 12
+        return math.log(np.linalg.eigvals(end.reshape(2, 2)).real.max()) / 12
 
     assert (rate(result.r0), rate(1)) == pytest.approx((0, result.growth_rate), abs=1e-10)
 

@@ -21,6 +21,7 @@ ADDRESS = "EPITEMPO_WORKER"
 ONE_THREAD = dict.fromkeys(
     [f"{pool}_NUM_THREADS" for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")] + ["VECLIB_MAXIMUM_THREADS"], "1"
 )
+ONE_THREAD["JE_ARROW_MALLOC_CONF"] = "background_thread:false"  # and a fork is safe only with no other thread
 _PRELOADS = {
     "numpy": ["numpy"],
     "pydantic": ["epitempo.season", "epitempo.distribution"],

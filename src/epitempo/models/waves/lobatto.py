@@ -6,7 +6,7 @@ from numpy.polynomial import chebyshev, legendre
 N = 12  # nodes; the quadrature is exact to degree 2N − 3, so for a stored polynomial times a density of degree N − 2
 
 _P = legendre.Legendre.basis(N - 1)
-_inner = _P.deriv().roots()
+_inner = _P.deriv().roots().real  # NumPy 2.5 gives even real roots as complex
 _inner = _inner - _P.deriv()(_inner) / _P.deriv(2)(_inner)
 NODES = np.concatenate([[-1.0], (_inner - _inner[::-1]) / 2, [1.0]])
 WEIGHTS = 2 / (N * (N - 1) * _P(NODES) ** 2)

@@ -74,7 +74,7 @@ def roots_without_delay(rightmost: pd.DataFrame) -> float:
 
 def crossing_frequencies(crossings: pd.DataFrame) -> float:
     A, B, C, mu = _coefficients(crossings)
-    printed = np.sqrt(np.sort(np.roots([1, -(2 * C + A**2 - B**2), C**2 - (mu * A) ** 2])))
+    printed = np.sqrt(np.sort(np.roots([1, -(2 * C + A**2 - B**2), C**2 - (mu * A) ** 2]).real))
     return np.abs(np.unique(crossings["frequency"]) / printed - 1).max()
 
 
