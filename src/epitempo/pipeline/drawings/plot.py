@@ -17,6 +17,7 @@ from epitempo.pipeline.job import Job
 NAMED_LINES = 20  # as many as a legend beside the axes can hold
 MAX_LINES = 200
 MAX_MAPS = 12
+LOG_SPAN = 100  # lines whose values span this factor are shaded by their logarithm
 MARKED_POINTS = 25  # a line with no more than this shows each of them
 
 Plot = dict[str, Any]
@@ -59,7 +60,7 @@ def _lines(plot: Plot, keys: list[str], groups: Groups) -> tuple[Figure, str]:
     x, shown = plot["x"], groups[:: math.ceil(len(groups) / MAX_LINES)]
     values = [key[0] if len(keys) == 1 else None for key, _ in shown]
     shaded = len(shown) > len(style.COLOURS) and all(isinstance(value, int | float) for value in values)
-    shades = cm.ScalarMappable(colors.Normalize(*np.nanquantile(np.array(values), [0, 1]))) if shaded else None
+    shades = _shades(np.array(values, float)) if shaded else None
     for axes, y in zip(panels, plot["y"], strict=True):
         for index, (_, rows) in enumerate(shown):
             look = {"color": shades.to_rgba(np.array(values[index])), "linestyle": "-"} if shades else style.line(index)
@@ -84,6 +85,11 @@ def _lines(plot: Plot, keys: list[str], groups: Groups) -> tuple[Figure, str]:
     elif keys:
         return figure, f"A line for each {label(', '.join(keys))} ({len(shown):,} of {len(groups):,})"
     return figure, f"{len(shown)} of {len(groups):,} lines" if len(shown) < len(groups) else ""
+
+
+def _shades(values: np.ndarray) -> cm.ScalarMappable:
+    low, high = np.nanmin(values), np.nanmax(values)
+    return cm.ScalarMappable(colors.LogNorm(low, high) if 0 < LOG_SPAN * low <= high else colors.Normalize(low, high))
 
 
 def _maps(plot: Plot, keys: list[str], groups: Groups) -> tuple[Figure, str]:
