@@ -22,6 +22,10 @@ def bundle() -> Path:
     return installed if installed.is_dir() else sources.PACKAGE.parents[1]
 
 
+def bundled_papers() -> Path:
+    return bundle() / "config" / "papers"
+
+
 def packages(*modules: str) -> dict[str, str]:
     libraries = sources.closure(*modules).libraries - sys.stdlib_module_names
     names = {"python"} | {_DISTRIBUTIONS.get(library, library) for library in libraries}

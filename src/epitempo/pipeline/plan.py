@@ -37,7 +37,7 @@ def default_files(directory: Path) -> list[Path]:
     def files(folder: Path) -> list[Path]:
         return sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in (".yaml", ".yml"))
 
-    papers = files(directory / "config" / "papers") or files(environment.bundle() / "config" / "papers")
+    papers = files(directory / "config" / "papers") or files(environment.bundled_papers())
     return papers + files(directory / "config" / "studies")
 
 
@@ -85,7 +85,7 @@ class Plan:
         for planner in self.planners:
             name, other = planner.name, taken.setdefault(folded(planner.name), planner.path)
             if before := earlier.get(folded(name)):
-                bundled = environment.bundle() / "config" / "papers" / f"{before.name}.yaml"
+                bundled = environment.bundled_papers() / f"{before.name}.yaml"
                 source = self.directory / before.source if before.source else bundled
                 both_papers = before.page.get("kind") == planner.section.page["kind"] == "paper"
                 if source.is_file() and not source.samefile(planner.path) and not both_papers:

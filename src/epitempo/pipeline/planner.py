@@ -43,7 +43,7 @@ class Planner:
         """New surveys by their path, worth keeping: a million points take a minute to check."""
         spec = self._spec()
         page = self._paper(spec) if isinstance(spec, Paper) else self._study(spec)
-        bundled = path.resolve().is_relative_to(environment.bundle().resolve() / "config" / "papers")
+        bundled = path.resolve().is_relative_to(environment.bundled_papers().resolve())
         source = os.path.relpath(path.parent.resolve() / path.name, directory.resolve())
         self.section = Section(
             name=self.name,

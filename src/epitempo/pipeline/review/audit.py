@@ -25,6 +25,8 @@ class Audit:
         self.findings: dict[str, tuple[str, str]] = {}
         """The fault of each file that has one, with its cause."""
         self.remarks: dict[str, None] = {}
+        names = {name for record in manifest.records.values() for name in record.code}
+        self._code = {name: sha256(sources.PACKAGE / name) for name in names}
         self._check_files()
         for section in manifest.sections.values():
             self._check_against_source(section)
@@ -66,13 +68,11 @@ class Audit:
             elif path not in present:
                 self.findings[path] = "missing", ""
             elif not present[path] == manifest.files[path] == maker.outputs[path]:
-                later = (record := ledger.record(maker.id)) and present[path] == record.outputs.get(
-                    path
-                ) != maker.outputs[path]
+                latest = ledger.record(maker.id)
+                later = latest and present[path] == latest.outputs.get(path) != maker.outputs[path]
                 self.findings[path] = ("stale", "a run that did not finish remade it") if later else ("altered", "")
-        if (own := ledger.record("manifest/manifest")) and own.outputs.get(MANIFEST) != sha256(
-            manifest.results / MANIFEST
-        ):
+        own = ledger.record("manifest/manifest")
+        if own and own.outputs.get(MANIFEST) != sha256(manifest.results / MANIFEST):
             self.findings[MANIFEST] = "altered", "it is not the manifest that the last run wrote"
 
     def _check_against_source(self, section: Section) -> None:
@@ -101,7 +101,7 @@ class Audit:
         for name, version in record.packages.items():
             if environment.version(name) != version:
                 self.remarks[f"Made with {name} {version}; this machine has {environment.version(name)}."] = None
-        changed = (name for name, content in record.code.items() if sha256(sources.PACKAGE / name) != content)
+        changed = (name for name, content in record.code.items() if self._code[name] != content)
         return next((f"the code in epitempo/{name} changed" for name in changed), None)
 
     def _mark_stale(self, record: Record, cause: str | None) -> None:

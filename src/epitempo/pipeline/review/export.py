@@ -123,7 +123,7 @@ def _inputs(manifest: Manifest) -> list[tuple[Path, str]]:
     """Each section's YAML file and the files that it reads, where they are at hand, with their names in the crate."""
     found: dict[str, Path] = {}
     for name, section in manifest.sections.items():
-        source = manifest.source(section) if section.source else environment.bundle() / "config/papers" / f"{name}.yaml"
+        source = manifest.source(section) if section.source else environment.bundled_papers() / f"{name}.yaml"
         if source and source.is_file():
             found[f"inputs/{name}/{source.name}"] = source
             for step in manifest.records.keys() & section.steps:
